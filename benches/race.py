@@ -13,9 +13,12 @@ import cv2
 
 from peers import Job
 from peers.kernels import MATCHES
-from races import Finding, jobs, kernels, scaling, shares, summary, task
+from races import Finding, cluster, jobs, kernels, scaling, shares, summary, task
 
 PARTS = ["a", "b", "kernels", "lbfgs", "task", "scaling", "shares", "python"]
+
+# It needs Open MPI, so it runs only if it is named.
+CLUSTER = "cluster"
 
 
 def processor() -> str:
@@ -41,14 +44,14 @@ def job(letter: str) -> Job:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/race", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}, which are the default, and {CLUSTER}")
     parser.add_argument("--rounds", type=int, default=3, help="turns of each entrant (default: %(default)s)")
     parser.add_argument("--only", default="", metavar="TEXT", help="race the kernels with this in their name")
     parser.add_argument("--chart", type=Path, metavar="FILE.svg", help="also draw the races against peers")
     parser.add_argument("--programs", type=Path, required=True, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(PARTS):
-        parser.error(f"there is no part {min(unknown)}; expected any of {', '.join(PARTS)}")
+    if unknown := set(arguments.parts) - {*PARTS, CLUSTER}:
+        parser.error(f"there is no part {min(unknown)}; expected any of {', '.join(PARTS)}, {CLUSTER}")
     if arguments.rounds < 1:
         parser.error(f"--rounds is {arguments.rounds}; expected at least 1")
     if not (matches := [match for match in MATCHES if arguments.only in match.kernel]):
@@ -64,6 +67,7 @@ def main() -> None:
         "task": lambda: task.race(programs, rounds),
         "scaling": lambda: scaling.race(programs, (rounds + 1) // 2),
         "shares": lambda: shares.race(programs),
+        CLUSTER: lambda: cluster.race(programs, rounds),
         "python": lambda: importlib.import_module("races.binding").race(programs, rounds),
     }
     cv2.setNumThreads(1)

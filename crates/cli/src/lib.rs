@@ -1,6 +1,7 @@
 //! The `majorant` command: a thin edge on the library of the same name. This library lets the Python package
 //! install the command too. It is internal: its API carries no promise.
 
+mod cluster;
 mod commands;
 mod progress;
 mod session;
@@ -10,7 +11,7 @@ use std::ffi::OsString;
 use std::io::Write;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use majorant::ErrorKind;
+use majorant::{ErrorKind, Result};
 
 use commands::{Command, compare, completions, convert, ct, deblur, denoise, info, path, pet, solve};
 
@@ -41,9 +42,28 @@ enum Commands {
 }
 
 /// Runs a command line, whose first word is the program, and returns its exit code. It takes charge of the process's
-/// signals, and ends the process after `--help` or an argument that it cannot parse.
+/// signals.
 pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
-    let outcome = match Arguments::parse_from(words).command {
+    let words: Vec<_> = words.into_iter().collect();
+    cluster::together(&words, || execute(&words), exit_code)
+}
+
+fn execute(words: &[OsString]) -> Result<u8> {
+    let is_first = cluster::group().is_first();
+    let command = match Arguments::try_parse_from(words) {
+        Ok(arguments) => arguments.command,
+        Err(answer) => {
+            let _ = is_first.then(|| answer.print());
+            return Ok(answer.exit_code() as u8);
+        }
+    };
+    match command {
+        Commands::Compare(_) => cluster::require_alone("`compare`")?,
+        Commands::Pet(_) => cluster::require_alone("`pet`")?,
+        Commands::Completions(_) | Commands::Convert(_) | Commands::Info(_) if !is_first => return Ok(0),
+        _ => {}
+    }
+    match command {
         Commands::Compare(command) => command.execute(),
         Commands::Completions(command) => command.execute(Arguments::command()),
         Commands::Deblur(command) => command.execute(),
@@ -54,7 +74,10 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
         Commands::Path(command) => command.execute(),
         Commands::Convert(command) => command.execute(),
         Commands::Info(command) => command.execute(),
-    };
+    }
+}
+
+fn exit_code(outcome: Result<u8>) -> u8 {
     outcome.unwrap_or_else(|error| {
         tell(format_args!("error: {error}"));
         let bad_input = [ErrorKind::InvalidInput, ErrorKind::Unsupported, ErrorKind::OutOfMemory];
@@ -62,7 +85,9 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
     })
 }
 
-/// Prints a line to standard error. If that is closed there is no one left to tell.
+/// Prints a line to standard error, in the first process. If that is closed there is no one left to tell.
 fn tell(line: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr(), "{line}");
+    if cluster::group().is_first() {
+        let _ = writeln!(std::io::stderr(), "{line}");
+    }
 }

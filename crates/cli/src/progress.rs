@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 use majorant::{Iteration, Real, Stop};
 
-use crate::tell;
+use crate::{cluster, tell};
 
 const STEPS: f64 = 1000.0;
 
@@ -35,8 +35,17 @@ pub(crate) fn count<T: Real>(total: usize) -> impl FnMut(&Iteration<'_, T>) {
 
 /// A watcher that shows the latest stage of the work before a solve.
 pub(crate) fn stages() -> impl Fn(&str) + Send + Sync {
-    let spinner = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);
+    let spinner = placed(ProgressBar::new_spinner());
     move |stage| spinner.set_message(stage.to_owned())
+}
+
+/// `bar`, which leaves no trace; or a hidden one in any process but the first.
+fn placed(bar: ProgressBar) -> ProgressBar {
+    if cluster::group().is_first() {
+        bar.with_finish(ProgressFinish::AndClear)
+    } else {
+        ProgressBar::hidden()
+    }
 }
 
 struct Display {
@@ -48,7 +57,7 @@ struct Display {
 
 impl Display {
     fn new() -> Self {
-        let bar = ProgressBar::new(STEPS as u64).with_finish(ProgressFinish::AndClear);
+        let bar = placed(ProgressBar::new(STEPS as u64));
         let bar =
             ProgressStyle::with_template("{bar:30} {msg}").into_iter().fold(bar, ProgressBar::with_style);
         Self {

@@ -1,7 +1,7 @@
 //! What every solving command shares: its flags, the driver, and the delivery of the result.
 
 mod saving;
-mod signals;
+pub(crate) mod signals;
 mod targets;
 
 use std::io::Write;
@@ -17,7 +17,7 @@ use majorant::{
     Status, Stop,
 };
 
-use crate::{progress, tell};
+use crate::{cluster, progress, tell};
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub(crate) enum Precision {
@@ -79,10 +79,10 @@ fn brief(value: f64) -> String {
 }
 
 impl Session {
-    /// The threads. A command asks for them before it does anything else, since they must inherit its way with signals.
+    /// The threads and processes. A command asks for them before it does anything else, since they must inherit its way with signals.
     pub(crate) fn context(&self) -> Result<Context> {
         signals::prepare();
-        self.threads.map_or_else(|| Ok(Context::new()), Context::with_threads)
+        Ok(self.threads.map_or_else(|| Ok(Context::new()), Context::with_threads)?.among(cluster::group()))
     }
 
     pub(crate) fn method<T: Real>(&self) -> Result<Option<Box<dyn Method<T>>>> {
@@ -109,8 +109,10 @@ impl Session {
     /// A driver with the flags' changes to `stop` and their checkpoints, which Ctrl-C interrupts.
     pub(crate) fn driver<'a, T: Real>(&'a self, stop: Stop, cx: &'a Context) -> Driver<'a, T> {
         let stop = self.stop(stop);
-        let driver =
-            Driver::new(stop).context(cx).cancellation(Self::cancellation()).checkpoints(self.checkpoints());
+        let driver = Driver::new(stop).context(cx).cancellation(Self::cancellation());
+        // Processes that each solve problems of their own have no checkpoint in common.
+        let is_shared = cx.group().count() == cluster::group().count();
+        let driver = if is_shared { driver.checkpoints(self.checkpoints()) } else { driver };
         if self.quiet { driver } else { driver.watch_residual(progress::bar(stop)) }
     }
 
@@ -203,7 +205,7 @@ impl Session {
         if saved == Some(true) {
             tell(self.saving.advice(&self.output, report.status));
         }
-        if self.json {
+        if self.json && cluster::group().is_first() {
             let mut object = serde_json::to_value(report).map_err(Error::external)?;
             fields.into_iter().for_each(|(name, value)| object[name] = value);
             writeln!(std::io::stdout(), "{object}")

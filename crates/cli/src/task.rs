@@ -1,12 +1,14 @@
 //! What the four tasks share: the flags of their model, and the delivery of a restoration.
 
+use std::path::Path;
+
 use clap::Args;
-use majorant::io::Metadata;
+use majorant::io::{self, Loaded, Metadata, SlabReader};
 use majorant::tasks::{Noise, Prior, Restoration, Task};
 use majorant::{Array, Error, Real, Result};
 
-use crate::progress;
 use crate::session::Session;
+use crate::{cluster, progress};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Model")]
@@ -61,6 +63,14 @@ fn bounds(text: &str) -> Result<(f64, f64), &'static str> {
 }
 
 impl Model {
+    /// The image in `source`, or this process's slab of it.
+    pub(crate) fn load<T: Real>(&self, source: &Path) -> Result<Loaded<T>> {
+        match cluster::group() {
+            group if group.is_alone() => io::load(source),
+            group => SlabReader::open(source)?.load_among(group, self.channels),
+        }
+    }
+
     /// The input's metadata, with the colour axis that the flags name.
     pub(crate) fn metadata(&self, input: Metadata) -> Metadata {
         let channels = self.channels.or(input.channel_axis());

@@ -45,7 +45,7 @@ impl Selection {
     pub fn noise<T: Real>(problem: &Problem<'_, T>, misfit: usize, sigma: f64) -> Result<Self> {
         let sigma = check::positive("the noise's deviation", sigma)?;
         let term = &problem.terms()[require_term(misfit, problem.terms().len())?];
-        let (penalty, samples) = (term.penalty(), term.operator().codomain().size() as f64);
+        let (penalty, shape) = (term.penalty(), term.operator().codomain());
         // Of the quadratic functions, only the sum of squares takes groups.
         if !(penalty.facts().quadratic && penalty.facts().takes_groups) {
             return Err(Error::invalid(format!(
@@ -53,7 +53,9 @@ impl Selection {
             )));
         }
         let mean = |weights: &[T]| weights.iter().map(|w| w.to_f64()).sum::<f64>() / weights.len() as f64;
-        Self::discrepancy(misfit, 0.5 * sigma * sigma * samples * penalty.weights().map_or(1.0, |w| mean(w)))
+        let [samples] =
+            shape.group().totals([shape.size() as f64 * penalty.weights().map_or(1.0, |w| mean(w))]);
+        Self::discrepancy(misfit, 0.5 * sigma * sigma * samples)
     }
 
     /// The corner of the L-curve: where the term `penalty` against the term `misfit`, both on logarithmic scales,

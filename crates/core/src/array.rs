@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::internal::{advance, memory};
 use crate::values::Values;
-use crate::{Error, Real, Result, Shape};
+use crate::{Error, Extents, Real, Result, Shape};
 
 /// A signal, image or volume: a [`Shape`] and its values in row-major order. It derefs to a slice.
 ///
@@ -24,7 +24,7 @@ pub struct Array<T> {
 
 impl<T: Real> Array<T> {
     /// An array that takes over `values`.
-    pub fn new(shape: impl AsRef<[usize]>, values: Vec<T>) -> Result<Self> {
+    pub fn new(shape: impl Extents, values: Vec<T>) -> Result<Self> {
         Self::holding(shape, Values::Owned(values))
     }
 
@@ -40,15 +40,12 @@ impl<T: Real> Array<T> {
     /// assert_eq!((array.as_slice(), LEVELS), (&[5.0, 2.0][..], [1.0, 2.0]));
     /// # Ok::<(), majorant_core::Error>(())
     /// ```
-    pub fn shared(
-        shape: impl AsRef<[usize]>,
-        owner: impl AsRef<[T]> + Send + Sync + 'static,
-    ) -> Result<Self> {
+    pub fn shared(shape: impl Extents, owner: impl AsRef<[T]> + Send + Sync + 'static) -> Result<Self> {
         Self::holding(shape, Values::Shared(Arc::new(owner)))
     }
 
-    fn holding(shape: impl AsRef<[usize]>, values: Values<T>) -> Result<Self> {
-        let shape = Shape::new(shape)?;
+    fn holding(shape: impl Extents, values: Values<T>) -> Result<Self> {
+        let shape = shape.to_shape()?;
         if values.len() != shape.size() {
             let expected = format!("{} for the shape {shape}", shape.size());
             return Err(Error::argument("the number of values", values.len(), expected));
@@ -57,20 +54,20 @@ impl<T: Real> Array<T> {
     }
 
     /// An array of zeros.
-    pub fn zeros(shape: impl AsRef<[usize]>) -> Result<Self> {
-        let shape = Shape::new(shape)?;
+    pub fn zeros(shape: impl Extents) -> Result<Self> {
+        let shape = shape.to_shape()?;
         Ok(Self { values: Values::Owned(memory::zeros(shape.size())?), shape })
     }
 
     /// An array that holds `value` everywhere.
-    pub fn filled(shape: impl AsRef<[usize]>, value: T) -> Result<Self> {
+    pub fn filled(shape: impl Extents, value: T) -> Result<Self> {
         let mut array = Self::zeros(shape)?;
         array.fill(value);
         Ok(array)
     }
 
     /// An array whose value at each index is `value(index)`, called in row-major order.
-    pub fn from_fn(shape: impl AsRef<[usize]>, mut value: impl FnMut(&[usize]) -> T) -> Result<Self> {
+    pub fn from_fn(shape: impl Extents, mut value: impl FnMut(&[usize]) -> T) -> Result<Self> {
         let mut array = Self::zeros(shape)?;
         let mut index = vec![0; array.shape.ndim()];
         for element in array.values.iter_mut() {
@@ -96,7 +93,7 @@ impl<T: Real> Array<T> {
     }
 
     /// The same values under another shape of the same size.
-    pub fn reshaped(self, shape: impl AsRef<[usize]>) -> Result<Self> {
+    pub fn reshaped(self, shape: impl Extents) -> Result<Self> {
         Self::holding(shape, self.values)
     }
 
@@ -114,8 +111,8 @@ impl<T: Real> Array<T> {
     }
 
     /// The part of the given shape that begins at the index `start`.
-    pub fn cropped(&self, start: &[usize], shape: impl AsRef<[usize]>) -> Result<Self> {
-        let (shape, dims) = (Shape::new(shape)?, self.shape.dims());
+    pub fn cropped(&self, start: &[usize], shape: impl Extents) -> Result<Self> {
+        let (shape, dims) = (shape.to_shape()?, self.shape.dims());
         let fits = |axis: usize| start[axis].saturating_add(shape.dims()[axis]) <= dims[axis];
         if start.len() != dims.len() || shape.ndim() != dims.len() || !(0..dims.len()).all(fits) {
             let part = format!("{shape} at {start:?}");
@@ -141,7 +138,8 @@ impl<T: Real> Array<T> {
         }
         let dims: Vec<usize> = order.iter().map(|&axis| self.shape.dims()[axis]).collect();
         let strides: Vec<usize> = order.iter().map(|&axis| self.shape.stride(axis)).collect();
-        Self::from_fn(dims, |index| {
+        let place = |old: usize| order.iter().position(|&axis| axis == old).unwrap_or(0);
+        Self::from_fn(self.shape.shared_alike(&dims, place)?, |index| {
             self.values[index.iter().zip(&strides).map(|(i, s)| i * s).sum::<usize>()]
         })
     }

@@ -9,8 +9,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::internal::Buffer;
-use crate::{Communicator, Error, ErrorKind, Real, Result};
+use crate::internal::{Buffer, Group};
+use crate::{Error, ErrorKind, Real, Result};
 
 const MAX_THREADS: usize = 1024;
 
@@ -24,20 +24,20 @@ const PARALLEL_SIZE: usize = 1 << 16;
 #[derive(Default)]
 pub struct Context {
     threads: Threads,
-    communicator: Option<Arc<dyn Communicator>>,
+    group: Group,
     spare_f32: Mutex<Vec<Buffer<f32>>>,
     spare_f64: Mutex<Vec<Buffer<f64>>>,
     forward: AtomicU64,
     adjoint: AtomicU64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 enum Threads {
     /// Whichever rayon pool the caller is in.
     #[default]
     Ambient,
     One,
-    Pool(rayon::ThreadPool),
+    Pool(Arc<rayon::ThreadPool>),
 }
 
 /// How often a problem's operators were applied. Stencils, which are fused into other passes, do not count.
@@ -58,23 +58,29 @@ impl Context {
 
     /// A context for one process that uses `count` threads.
     pub fn with_threads(count: usize) -> Result<Self> {
-        let threads = match count {
-            1 => Threads::One,
-            2..=MAX_THREADS => Threads::Pool(
-                rayon::ThreadPoolBuilder::new()
-                    .num_threads(count)
-                    .build()
-                    .map_err(|e| Error::new(ErrorKind::Io, format!("cannot start {count} threads: {e}")))?,
-            ),
-            _ => return Err(Error::argument("threads", count, format_args!("1 to {MAX_THREADS}"))),
-        };
+        let threads =
+            match count {
+                1 => Threads::One,
+                2..=MAX_THREADS => Threads::Pool(
+                    rayon::ThreadPoolBuilder::new().num_threads(count).build().map(Arc::new).map_err(
+                        |e| Error::new(ErrorKind::Io, format!("cannot start {count} threads: {e}")),
+                    )?,
+                ),
+                _ => return Err(Error::argument("threads", count, format_args!("1 to {MAX_THREADS}"))),
+            };
         Ok(Self { threads, ..Self::default() })
     }
 
-    /// Joins every total with those of other processes.
+    /// A context with the same threads, which joins every total with those of the processes in `group`.
+    #[doc(hidden)]
     #[must_use]
-    pub fn communicating(self, communicator: Arc<dyn Communicator>) -> Self {
-        Self { communicator: Some(communicator), ..self }
+    pub fn among(&self, group: &Group) -> Self {
+        Self { threads: self.threads.clone(), group: group.clone(), ..Self::default() }
+    }
+
+    #[doc(hidden)]
+    pub fn group(&self) -> &Group {
+        &self.group
     }
 
     /// The number of threads.
@@ -88,12 +94,12 @@ impl Context {
 
     /// Turns this process's partial sums into sums over the whole problem.
     pub fn sum(&self, values: &mut [f64]) -> Result<()> {
-        self.communicator.as_ref().map_or(Ok(()), |others| others.sum(values))
+        self.group.reduce(values, |a, b| a + b)
     }
 
     /// Turns this process's maxima into maxima over the whole problem.
     pub fn max(&self, values: &mut [f64]) -> Result<()> {
-        self.communicator.as_ref().map_or(Ok(()), |others| others.max(values))
+        self.group.reduce(values, f64::max)
     }
 
     /// Lends `len` values of working memory, with arbitrary contents. Dropping them returns them, so a

@@ -7,7 +7,6 @@
 //!   [`State`] in checkpoints.
 
 mod array;
-mod communicator;
 mod context;
 mod driver;
 mod error;
@@ -22,13 +21,12 @@ mod structure;
 mod values;
 
 pub use array::Array;
-pub use communicator::Communicator;
 pub use context::{Context, Products, Scratch};
 pub use driver::{Cancellation, Driver, Iteration, Observer, Progress, Report, Run, Status, Stop};
 pub use error::{Error, ErrorKind, Result};
 pub use laws::{check_adjoint, check_structure};
 pub use operator::{Operator, OperatorExt, Shaped};
 pub use real::Real;
-pub use shape::Shape;
+pub use shape::{Extents, Shape};
 pub use state::{State, Variable};
 pub use structure::{Basis, Fit, Spectrum, Structure};

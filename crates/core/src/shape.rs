@@ -1,7 +1,10 @@
 //! The extents of a row-major array.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
+use crate::internal::Slab;
 use crate::{Error, Result};
 
 const MAX_AXES: usize = 16;
@@ -14,10 +17,48 @@ const MAX_AXES: usize = 16;
 /// assert_eq!(shape.to_string(), "480 × 640");
 /// # Ok::<(), majorant_core::Error>(())
 /// ```
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Shape {
     dims: Vec<usize>,
     size: usize,
+    /// Set if these are the extents of this process's part of a larger array.
+    slab: Option<Arc<Slab>>,
+}
+
+/// What gives an array its shape: a [`Shape`], or a list of extents.
+pub trait Extents {
+    /// That shape, or why there is none.
+    fn to_shape(&self) -> Result<Shape>;
+}
+
+impl Extents for Shape {
+    fn to_shape(&self) -> Result<Shape> {
+        Ok(self.clone())
+    }
+}
+
+impl Extents for [usize] {
+    fn to_shape(&self) -> Result<Shape> {
+        Shape::new(self)
+    }
+}
+
+impl<const N: usize> Extents for [usize; N] {
+    fn to_shape(&self) -> Result<Shape> {
+        Shape::new(self)
+    }
+}
+
+impl Extents for Vec<usize> {
+    fn to_shape(&self) -> Result<Shape> {
+        Shape::new(self)
+    }
+}
+
+impl<E: Extents + ?Sized> Extents for &E {
+    fn to_shape(&self) -> Result<Shape> {
+        (**self).to_shape()
+    }
 }
 
 impl Shape {
@@ -34,9 +75,23 @@ impl Shape {
         // The margin keeps byte counts, and the sizes of arrays derived from this one, from overflowing.
         let size = dims.iter().try_fold(1_usize, |size, &n| size.checked_mul(n));
         match size.filter(|&size| size <= usize::MAX >> 6) {
-            Some(size) => Ok(Self { dims: dims.to_vec(), size }),
+            Some(size) => Ok(Self { dims: dims.to_vec(), size, slab: None }),
             None => Err(refuse("a size that memory can hold")),
         }
+    }
+
+    /// For extents whose size is refused when it is allocated, if it is too large.
+    pub(crate) fn unchecked(dims: Vec<usize>) -> Self {
+        Self { size: dims.iter().fold(1, |size, &n| size.saturating_mul(n)), dims, slab: None }
+    }
+
+    pub(crate) fn with_slab(self, slab: Slab) -> Self {
+        Self { slab: Some(Arc::new(slab)), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn slab(&self) -> Option<&Slab> {
+        self.slab.as_deref()
     }
 
     /// The extent of each axis.
@@ -61,14 +116,15 @@ impl Shape {
 
     /// The shape of `count` such arrays stacked on a new leading axis.
     pub fn stacked(&self, count: usize) -> Result<Self> {
-        Self::new([&[count], self.dims()].concat())
+        Self::new([&[count], self.dims()].concat()).map(|_| self.with_components(count))
     }
 
     /// As [`stacked`](Self::stacked) for the few components of a stencil, which need no check: a size too
     /// large for memory is refused when it is allocated.
     #[doc(hidden)]
     pub fn with_components(&self, count: usize) -> Self {
-        Self { dims: [&[count], self.dims()].concat(), size: self.size.saturating_mul(count) }
+        let slab = self.slab().map(|slab| Arc::new(slab.across(slab.axis + 1)));
+        Self { slab, ..Self::unchecked([&[count], self.dims()].concat()) }
     }
 
     /// Whether the two shapes differ only by axes of extent one, and so order their elements alike.
@@ -79,7 +135,7 @@ impl Shape {
 
 impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let dims: Vec<String> = self.dims.iter().map(usize::to_string).collect();
+        let dims: Vec<String> = self.whole().dims.iter().map(usize::to_string).collect();
         f.write_str(&dims.join(" × "))
     }
 }
@@ -87,6 +143,12 @@ impl fmt::Display for Shape {
 impl fmt::Debug for Shape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.dims.fmt(f)
+    }
+}
+
+impl Hash for Shape {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.dims.hash(state);
     }
 }
 

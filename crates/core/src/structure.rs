@@ -67,12 +67,21 @@ pub struct Structure<'a, T: Real> {
     diagonal: Option<DiagonalRule<'a, T>>,
     stencil: Option<&'a Stencil>,
     factors: Vec<&'a dyn Operator<T>>,
+    takes_slabs: bool,
 }
 
 impl<'a, T: Real> Structure<'a, T> {
     /// No facts.
     pub fn unknown() -> Self {
-        Self { norm_bound: None, reach: None, spectrum: None, diagonal: None, stencil: None, factors: vec![] }
+        Self {
+            norm_bound: None,
+            reach: None,
+            spectrum: None,
+            diagonal: None,
+            stencil: None,
+            factors: vec![],
+            takes_slabs: false,
+        }
     }
 
     /// States that `‖L x‖ ≤ bound ‖x‖` for every `x`.
@@ -107,6 +116,17 @@ impl<'a, T: Real> Structure<'a, T> {
     #[doc(hidden)]
     pub fn with_factors(self, factors: Vec<&'a dyn Operator<T>>) -> Self {
         Self { factors, ..self }
+    }
+
+    /// States whether `L`, if its domain is a slab, borrows what it needs from the other processes.
+    #[doc(hidden)]
+    pub fn with_slabs(self, takes_slabs: bool) -> Self {
+        Self { takes_slabs, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn takes_slabs(&self) -> bool {
+        self.takes_slabs
     }
 
     /// An upper bound on `‖L‖`, if one is known.

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use majorant_core::internal::retype;
-use majorant_core::{Array, Error, Real, Result};
+use majorant_core::internal::{Group, retype};
+use majorant_core::{Array, Error, Real, Result, Shape};
 
 use crate::formats;
 
@@ -76,6 +76,15 @@ pub(crate) enum Dataset {
     Double(Array<f64>),
 }
 
+impl Dataset {
+    pub(crate) fn shape(&self) -> &Shape {
+        match self {
+            Self::Single(array) => array.shape(),
+            Self::Double(array) => array.shape(),
+        }
+    }
+}
+
 /// The contents of an HDF5 file, gathered in memory and then written at once.
 ///
 /// Names are paths such as `/run/x`, and groups are made as they are needed. [`read`](crate::read),
@@ -101,6 +110,7 @@ pub struct Archive {
     pub(crate) datasets: BTreeMap<String, Dataset>,
     /// By group, and then by name.
     pub(crate) attributes: BTreeMap<String, BTreeMap<String, Attribute>>,
+    pub(crate) group: Group,
 }
 
 impl Archive {
@@ -136,6 +146,12 @@ impl Archive {
     pub fn save(&self, target: impl AsRef<Path>) -> Result<()> {
         let target = target.as_ref();
         formats::save_archive(target, self).map_err(|error| error.within(target.display()))
+    }
+
+    /// Says that all the processes of `group` save it together. It may then hold arrays that they share.
+    #[doc(hidden)]
+    pub fn among(group: &Group) -> Self {
+        Self { group: group.clone(), ..Self::default() }
     }
 
     /// Every group but the root, parents first.

@@ -5,6 +5,7 @@ mod atomic;
 mod contents;
 mod fault;
 mod formats;
+mod joint;
 mod location;
 mod metadata;
 mod picture;
@@ -25,6 +26,8 @@ pub use contents::{Contents, Entry};
 use location::Location;
 pub use metadata::{Loaded, Metadata, PixelSize};
 pub use sample::SampleType;
+#[doc(hidden)]
+pub use slabs::JointWriter;
 pub use slabs::{SlabReader, SlabWriter};
 
 /// The array in `source`, which is `FILE` or `FILE:/dataset`. [`load`] also gives metadata and warnings.
@@ -75,7 +78,7 @@ pub fn save<T: Real>(target: impl AsRef<Path>, array: &Array<T>, metadata: &Meta
 /// writable file, or a shape that the format cannot hold.
 pub fn check_target(target: impl AsRef<Path>, shape: &Shape, metadata: &Metadata) -> Result<()> {
     let target = target.as_ref();
-    formats::check(&Location::parse(target), shape, metadata)
+    formats::check(&Location::parse(target), &shape.whole(), metadata)
         .map(drop)
         .map_err(|e| e.within(target.display()))
 }

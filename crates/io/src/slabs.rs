@@ -1,15 +1,17 @@
 //! Reading and writing an array a slab at a time.
 
 use std::fmt;
+use std::marker::PhantomData;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use majorant_core::internal::retype;
+use majorant_core::internal::{Group, retype};
 use majorant_core::{Array, Error, ErrorKind, Real, Result, Shape};
 
-use crate::Metadata;
-use crate::formats::guarded;
 use crate::formats::slabs::{Opened, Sink, Slab, create, open};
+use crate::formats::{guarded, joint};
+use crate::joint::Joint;
+use crate::{Loaded, Metadata};
 
 /// An open array, of which any range along one axis can be read.
 ///
@@ -56,6 +58,71 @@ impl<T: Real> SlabReader<T> {
         let Opened { shape, values, .. } = &mut self.opened;
         guarded(|| values.read(&Slab::new(shape, axis, range)?))
             .map_err(|error| error.within(self.source.display()))
+    }
+
+    /// The array under this `shape`, or this process's slab of it. The shapes may differ by axes of extent one.
+    #[doc(hidden)]
+    pub fn read_as(&mut self, shape: &Shape) -> Result<Array<T>> {
+        if !self.shape().matches(&shape.whole()) {
+            return Err(Error::argument("its shape", self.shape(), shape));
+        }
+        let dims = self.shape().dims();
+        let (axis, range) = shape.slab().map_or((0, 0..dims[0]), |slab| {
+            let place = shape.dims()[..slab.axis].iter().filter(|&&n| n > 1).count();
+            ((0..dims.len()).filter(|&axis| dims[axis] > 1).nth(place).unwrap_or(0), slab.range())
+        });
+        self.read(axis, range)?.reshaped(shape)
+    }
+
+    /// This process's slab of the array, which is not cut across the axis of its `colours`, or else the file's.
+    #[doc(hidden)]
+    pub fn load_among(mut self, group: &Group, colours: Option<usize>) -> Result<Loaded<T>> {
+        let shape = self.shape().shared_among(group, colours.or(self.metadata().channel_axis()));
+        let array = self.read_as(&shape.map_err(|error| error.within(self.source.display()))?)?;
+        Ok(Loaded { array, metadata: self.opened.metadata, warnings: self.opened.warnings })
+    }
+}
+
+/// An array whose slices several processes write, in any order.
+pub struct JointWriter<T> {
+    target: PathBuf,
+    slice: usize,
+    joint: Joint,
+    warnings: Vec<String>,
+    precision: PhantomData<T>,
+}
+
+impl<T: Real> JointWriter<T> {
+    /// Begins an array of this `shape`, in an NPY, TIFF or HDF5 file.
+    pub fn create(target: &Path, shape: &Shape, metadata: &Metadata, group: &Group) -> Result<Self> {
+        let create = if size_of::<T>() == 4 { joint::create::<f32> } else { joint::create::<f64> };
+        let refusal =
+            || Error::unsupported("several processes can write slices only to NPY, TIFF or HDF5 files");
+        let created = create(target, shape, metadata, group).and_then(|created| created.ok_or_else(refusal));
+        let (joint, warnings) = created.map_err(|error| error.within(target.display()))?;
+        Ok(Self {
+            target: target.to_owned(),
+            slice: shape.stride(0),
+            joint,
+            warnings,
+            precision: PhantomData,
+        })
+    }
+
+    /// Writes the slices from the one numbered `first` on.
+    pub fn write(&mut self, first: usize, slices: &[T]) -> Result<()> {
+        self.joint.write(0, first * self.slice, slices).map_err(|error| error.within(self.target.display()))
+    }
+
+    /// Replaces the target once all processes have called it, and returns the warnings.
+    pub fn finish(self) -> Result<Vec<String>> {
+        self.joint.commit(Ok(())).map(|()| self.warnings).map_err(|error| error.within(self.target.display()))
+    }
+}
+
+impl<T> fmt::Debug for JointWriter<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "JointWriter({})", self.target.display())
     }
 }
 

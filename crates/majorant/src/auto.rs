@@ -30,7 +30,11 @@ fn choose<T: Real>(problem: &Problem<'_, T>) -> Result<(Box<dyn Method<T>>, &'st
     } else if !problem.is_convex() {
         (Box::new(Multipliers::new()), "the problem is neither smooth nor convex")
     } else if (has_kink || !has_likelihood) && applies(&Admm::new()) && Admm::solves_exactly(problem)? {
-        (Box::new(Admm::new()), "the operators' structure solves its linear system exactly")
+        let reason = match problem.shape().slab() {
+            Some(_) => "the operators' structure solves its linear system within each slab",
+            None => "the operators' structure solves its linear system exactly",
+        };
+        (Box::new(Admm::new()), reason)
     } else if has_likelihood && applies(&Fista::new()) {
         (Box::new(Fista::new()), "the problem is convex, and its data term is a likelihood")
     } else if (has_only_bounds && !has_kink) || !applies(&PrimalDual::new()) {

@@ -24,6 +24,7 @@
 mod auto;
 mod checkpoint;
 pub mod compare;
+mod drawing;
 mod file;
 mod frontier;
 pub mod tasks;
@@ -49,6 +50,7 @@ pub use majorant_plot as plot;
 /// What the command line and the Python package share. It is internal: its API carries no promise.
 #[doc(hidden)]
 pub mod edges {
+    pub use crate::drawing::{middle, save as save_figure};
     pub use crate::file::{Description, Supplied};
     pub use crate::frontier::request::{PathRequest, Rule};
 }

@@ -20,13 +20,15 @@ impl<'a, T: Real> Diagonal<'a, T> {
         check::all_finite("the diagonal", &values)?;
         let magnitudes = values.iter().map(|value| value.abs().to_f64());
         let (least, most) = magnitudes.fold((f64::INFINITY, 0.0), |(a, b), m| (m.min(a), m.max(b)));
-        Ok(Self { values, least, most })
+        let [negated, most] = values.shape().group().maxima([-least, most]);
+        Ok(Self { values, least: -negated, most })
     }
 
     /// Every wave has about the mean square as its gain.
     fn spectrum(&self) -> Result<Spectrum<T>> {
-        let mean =
-            self.values.iter().map(|value| value.to_f64().powi(2)).sum::<f64>() / self.values.len() as f64;
+        let shape = self.values.shape();
+        let [sum] = shape.group().totals([self.values.iter().map(|value| value.to_f64().powi(2)).sum()]);
+        let mean = sum / shape.whole().size() as f64;
         let fit = if self.least == self.most { Fit::Exact } else { Fit::Approximate };
         Ok(Spectrum::new(Array::filled(vec![1; self.domain().ndim()], T::of(mean))?, fit))
     }
@@ -56,6 +58,7 @@ impl<T: Real> Operator<T> for Diagonal<'_, T> {
         Structure::unknown()
             .with_norm_bound(self.most)
             .with_reach(vec![0; self.domain().ndim()])
+            .with_slabs(true)
             .with_spectrum(|_| self.spectrum().map(Some))
             .with_diagonal(|weights, out, cx| {
                 self.apply(weights, out, cx)?;

@@ -35,5 +35,5 @@ pub use wavelets::{
 #[doc(hidden)]
 pub mod internal {
     pub use crate::convolution::Method;
-    pub use crate::spectral::{Filter, Placement};
+    pub use crate::spectral::{Filter, Placement, waves};
 }

@@ -39,6 +39,7 @@ pub(crate) fn structure<T: Real>(stencil: &Stencil) -> Structure<'_, T> {
     let gain = |taps: &Vec<Tap>| taps.iter().map(|tap| tap.weight.abs()).sum::<f64>().powi(2);
     Structure::unknown()
         .with_stencil(stencil)
+        .with_slabs(stencil.takes_slabs())
         .with_norm_bound(stencil.components().iter().map(gain).sum::<f64>().sqrt())
         .with_reach((0..stencil.shape().ndim()).map(|axis| stencil.moves_along(axis).into()).collect())
         .with_spectrum(|basis| spectrum(stencil, basis))
@@ -52,7 +53,8 @@ fn spectrum<T: Real>(stencil: &Stencil, basis: Basis) -> Result<Option<Spectrum<
         Basis::Fourier => (2.0 * PI, Edge::Wrap),
         _ => return Ok(None),
     };
-    let dims = stencil.shape().dims();
+    let waves = crate::spectral::waves(stencil.shape())?;
+    let dims = waves.dims();
     let varying = |moves: &dyn Fn(usize) -> bool| -> Vec<usize> {
         dims.iter().enumerate().map(|(axis, &n)| if moves(axis) { n } else { 1 }).collect()
     };

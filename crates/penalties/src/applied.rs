@@ -86,7 +86,13 @@ impl<'p, T: Real> Applied<'p, T> {
             1 => Cow::Borrowed(weights.as_slice()),
             run => weights.iter().flat_map(|&weight| std::iter::repeat_n(weight, run)).collect(),
         });
-        let span = penalty.function.pieces(&layout)?.span(&layout);
+        let pieces = penalty.function.pieces(&layout)?;
+        if shape.slab().is_some() && !pieces.takes_slabs {
+            return Err(Error::unsupported(
+                "it ties distant samples together, so it cannot be split among processes",
+            ));
+        }
+        let span = pieces.span(&layout);
         let data = penalty.data().map(|data| data.as_slice());
         Ok(Self { function: penalty.function.clone(), facts, layout, span, data, weights })
     }
@@ -98,13 +104,17 @@ impl<'p, T: Real> Applied<'p, T> {
         if self.facts.needs_data { self.function.check_data(data) } else { Ok(()) }
     }
 
-    /// The Lipschitz constant of the gradient, with this process's data and array of weights.
+    /// The Lipschitz constant of the gradient, with the data and the array of weights of all processes.
     pub fn lipschitz(&self) -> Option<f64> {
         let weights = self.weights.as_deref();
-        match self.facts.lipschitz {
-            Some(constant) => Some(constant * weights.map_or(1.0, kernels::max_abs)),
+        let own = match self.facts.lipschitz {
+            Some(constant) if weights.is_none() => return Some(constant),
+            Some(constant) => weights.map(|weights| constant * kernels::max_abs(weights)),
             None => self.smooth().ok()?.lipschitz(self.data.filter(|_| self.facts.needs_data)?, weights),
-        }
+        };
+        let [lacks, most] =
+            self.layout.shape().group().maxima([f64::from(own.is_none()), own.unwrap_or(0.0)]);
+        (lacks == 0.0).then_some(most)
     }
 
     /// Whether it is a set with an [`Exterior`](crate::Exterior) penalty. That penalty then answers for the

@@ -31,7 +31,14 @@ impl Layout {
         }
         let (front, rest) = dims.split_at(leading);
         let (middle, back) = rest.split_at(rest.len() - trailing);
-        let groups = Shape::new(if middle.is_empty() { &[1] } else { middle })?;
+        if let Some(slab) = shape.slab().filter(|slab| axes.contains(&slab.axis)) {
+            return Err(Error::unsupported(format!(
+                "groups over axis {} cannot be split among processes",
+                slab.axis
+            )));
+        }
+        let groups =
+            shape.shared_alike(if middle.is_empty() { &[1] } else { middle }, |axis| axis - leading)?;
         Ok(Self { shape: shape.clone(), rows: front.iter().product(), run: back.iter().product(), groups })
     }
 
@@ -65,6 +72,8 @@ impl Layout {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Pieces {
     columns: Option<usize>,
+    /// Whether each process can be handed its own slab of the input.
+    pub(crate) takes_slabs: bool,
 }
 
 impl Pieces {
@@ -75,12 +84,17 @@ impl Pieces {
 
     /// It is a sum over runs of this many columns, of which the last may be shorter.
     pub fn spanning(columns: usize) -> Self {
-        Self { columns: Some(columns.max(1)) }
+        Self { columns: Some(columns.max(1)), takes_slabs: columns <= 1 }
     }
 
     /// It does not split: its one tile is the whole input.
     pub fn whole() -> Self {
-        Self { columns: None }
+        Self { columns: None, takes_slabs: false }
+    }
+
+    /// As [`whole`](Self::whole), for a function that takes every total through its context.
+    pub(crate) fn joined() -> Self {
+        Self { columns: None, takes_slabs: true }
     }
 
     /// The number of columns of which a tile has a multiple.

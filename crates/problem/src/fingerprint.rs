@@ -5,7 +5,7 @@
 
 use majorant_core::internal::checkpoint::Checkpoint;
 use majorant_core::internal::{Probe, kernels};
-use majorant_core::{Array, Context, Error, Real, Result, elementwise};
+use majorant_core::{Array, Context, Error, Real, Result, Shape, elementwise};
 
 use crate::engine::{Leaf, Lifted, Pass, Tree, Visit};
 use crate::{Problem, Term};
@@ -39,15 +39,22 @@ const SEARCH: f64 = 1e-2;
 pub(crate) fn fingerprint<T: Real>(problem: &Problem<'_, T>, cx: &Context) -> Result<Array<f64>> {
     let (tree, probe) = (Tree::new(problem)?, Probe::new(1).array::<T>(problem.shape())?);
     let mut rows = Vec::new();
-    for term in problem.terms() {
+    for (term, leaf) in problem.terms().iter().zip(&tree.leaves) {
         let mut image = cx.scratch(term.operator().codomain().size())?;
         term.operator().apply(&probe, &mut image, cx)?;
-        let penalty = term.penalty();
-        let [data, weights] =
-            [penalty.data(), penalty.weights()].map(|array| array.map_or([-1.0; 2], |array| sketch(array)));
+        let (penalty, layout) = (term.penalty(), leaf.applied.layout());
+        let [data, weights] = [(penalty.data(), layout.shape()), (penalty.weights(), layout.groups())]
+            .map(|(array, shape)| array.map_or([-1.0; 2], |array| sketch(array, shape)));
         let (lower, upper) = penalty.facts().bounds.unwrap_or_default();
         let [lower, upper] = [lower, upper].map(|bound| [bound.abs(), bound]);
-        rows.push(vec![[0.0, image.len() as f64], sketch(&image), data, weights, lower, upper]);
+        rows.push(vec![
+            [0.0, leaf.whole_size() as f64],
+            sketch(&image, layout.shape()),
+            data,
+            weights,
+            lower,
+            upper,
+        ]);
     }
     let (mut x, mut size) = (tree.lifted_from(&probe, cx)?, 1.0);
     for scale in SCALES {
@@ -60,24 +67,30 @@ pub(crate) fn fingerprint<T: Real>(problem: &Problem<'_, T>, cx: &Context) -> Re
 }
 
 /// The norm of `values`, and their product with a random vector.
-fn sketch<T: Real>(values: &[T]) -> Mark {
-    let mut probe = Probe::new(2);
-    let [square, product] = values
-        .iter()
-        .map(|value| value.to_f64())
-        .fold([0.0; 2], |sums, value| [sums[0] + value * value, sums[1] + value * probe.uniform()]);
+fn sketch<T: Real>(values: &[T], shape: &Shape) -> Mark {
+    let pairs = values.iter().map(|value| value.to_f64()).zip(Probe::new(2).over(shape));
+    let sums =
+        pairs.fold([0.0; 2], |sums, (value, probe)| [sums[0] + value * value, sums[1] + value * probe]);
+    let [square, product] = shape.group().totals(sums);
     [square.sqrt(), product]
 }
 
 /// A function's value at `x`. For a set it is that of its penalty, or else `⟨z, P z⟩` beside `‖z‖²`.
 fn response<T: Real>(leaf: &Leaf<'_, T>, x: &Lifted<T>, cx: &Context) -> Result<Mark> {
-    let mut sums = [0.0; 2];
+    let (mut sums, mut largest) = ([0.0; 2], [0.0]);
+    if leaf.applied.facts().needs_data {
+        leaf.sweep(Pass::new(1).maxima(&mut largest), cx, &|Visit { at, mut spare, maxima, .. }| {
+            maxima[0] = maxima[0].max(kernels::max_abs(at.point(x, spare.take())));
+            Ok(())
+        })?;
+        cx.max(&mut largest)?;
+    }
     leaf.sweep(Pass::new(2).sums(&mut sums), cx, &|Visit { at, mut spare, sums, .. }| {
         let (z, out) = (spare.take(), spare.take());
         at.write_point(x, z);
         if leaf.applied.facts().needs_data {
             // A likelihood takes positive means. One near zero would amplify the operator's rounding errors.
-            let floor = T::of(kernels::max_abs(z));
+            let floor = T::of(largest[0]);
             elementwise!(z = |z| z.abs() + floor);
         }
         if leaf.applied.has_exterior() {
@@ -99,12 +112,12 @@ fn response<T: Real>(leaf: &Leaf<'_, T>, x: &Lifted<T>, cx: &Context) -> Result<
 pub(crate) fn compare<T: Real>(
     problem: &Problem<'_, T>,
     (marks, weights): (&Array<f64>, &[f64]),
-    saved: &Checkpoint<T>,
+    saved: &Checkpoint,
     is_same_build: bool,
 ) -> Result<bool> {
     let refusal = |how: String| Error::invalid(format!("this is a checkpoint of another problem: {how}"));
-    if !saved.x.shape().matches(problem.shape()) {
-        let (then, now) = (saved.x.shape(), problem.shape());
+    if !saved.shape.matches(&problem.shape().whole()) {
+        let (then, now) = (&saved.shape, problem.shape());
         return Err(refusal(format!("the shape of its unknown is {then}, not {now}")));
     }
     if saved.fingerprint.shape() != marks.shape() {

@@ -81,6 +81,13 @@ impl<'a, T: Real> Problem<'a, T> {
                 Error::argument("the operator's input", term.operator.domain(), expected).within(term)
             );
         }
+        let takes_slabs =
+            || term.operator.domain().slab().is_some() && term.operator.structure().takes_slabs();
+        if self.shape.slab().is_some() && !takes_slabs() {
+            let reason = "its operator cannot be split among processes; differences and convolutions can, but only \
+                          across the first axis of their input";
+            return Err(Error::unsupported(reason).within(term));
+        }
         let applied = Applied::new(&term.penalty, term.operator.codomain());
         applied.and_then(|applied| applied.check_data()).map_err(|error| error.within(&term))?;
         self.terms.push(term);

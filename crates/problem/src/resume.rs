@@ -1,8 +1,8 @@
 //! A run that resumes from its driver's checkpoint, and saves others as it goes.
 
 use majorant_core::internal::Saving;
-use majorant_core::internal::checkpoint::{Checkpoint, Found, Mileage, build};
-use majorant_core::{Array, Context, Driver, ErrorKind, Real, Report, Result, Run, State, Status};
+use majorant_core::internal::checkpoint::{Checkpoint, Found, Iterate, Mileage, build};
+use majorant_core::{Array, Context, Driver, Error, ErrorKind, Real, Report, Result, Run, State, Status};
 
 use crate::fingerprint::{compare, fingerprint};
 use crate::method::duals;
@@ -27,6 +27,11 @@ pub fn drive<'r, T: Real>(
     driver: &mut Driver<'_, T>,
     start: &dyn Fn(Start<'_, T>, &Context) -> Started<'r, T>,
 ) -> Result<(Box<dyn Run<T> + 'r>, Report)> {
+    let group = problem.shape().group();
+    let count = driver.given_context().map_or(1, |cx| cx.group().count());
+    if count != group.count() {
+        return Err(Error::argument("the number of the context's processes", count, group.count()));
+    }
     driver.set_dims(problem.shape().dims());
     let Some(mut saving) = driver.take_saving()? else { return driver.drive(method, |cx| start(from, cx)) };
     let weights = problem.terms().iter().map(|term| term.penalty().weight()).collect();
@@ -38,7 +43,7 @@ pub fn drive<'r, T: Real>(
         keeper.fingerprint(driver.given_context().unwrap_or(&Context::new()))?;
     }
     // Work that was cancelled before its solve began, as in a search for the weight, has no final weights.
-    let is_provisional = driver.is_cancelled();
+    let is_provisional = group.any(driver.is_cancelled());
     let (run, mut report) = driver.drive_with(
         method,
         &mut keeper,
@@ -72,7 +77,7 @@ impl<T: Real> Keeper<'_, T> {
 
     fn resume<'r>(
         &mut self,
-        Found { name, checkpoint: saved, state }: Found<T>,
+        Found { name, checkpoint: saved, iterate, state }: Found<T>,
         is_provisional: bool,
         fallback: Fallback,
         from: Start<'_, T>,
@@ -81,7 +86,7 @@ impl<T: Real> Keeper<'_, T> {
     ) -> Result<(Box<dyn Run<T> + 'r>, Mileage)> {
         // A checkpoint from before the first step may have provisional weights too, and has nothing to give.
         let is_blank = saved.mileage.iterations == 0;
-        let is_same_build = saved.build == build() && saved.precision == T::NAME;
+        let is_same_build = !cx.group().any(saved.build != build(cx.group()) || saved.precision != T::NAME);
         let (marks, ignores_weights) = (self.fingerprint(cx)?, is_blank || is_provisional);
         let has_as_many = saved.weights.len() == self.weights.len();
         let weights = if ignores_weights && has_as_many { &saved.weights } else { &self.weights };
@@ -101,20 +106,23 @@ impl<T: Real> Keeper<'_, T> {
             None => "its method could not save its state".into(),
             Some(mut source) => {
                 let mut run = start(from, cx)?;
-                match run.checkpoint(&mut State::restoring(&mut source), cx) {
+                match cx.group().agree(run.checkpoint(&mut State::restoring(&mut source), cx)) {
                     Ok(()) => return Ok((run, saved.mileage)),
                     Err(error) if error.kind() == ErrorKind::Unsupported => error.to_string(),
                     Err(error) => return Err(error.within(&name)),
                 }
             }
         };
-        let (from, mileage, how) = match fallback {
-            Fallback::WarmStart => (
-                Start::warm(&saved.x, &saved.duals),
+        let inputs: Vec<_> = self.problem.terms().iter().map(|term| term.operator().codomain()).collect();
+        let warm =
+            (fallback == Fallback::WarmStart).then(|| iterate(self.problem.shape(), &inputs)).transpose()?;
+        let (from, mileage, how) = match &warm {
+            Some(Iterate { x, duals }) => (
+                Start::warm(x, duals),
                 saved.mileage,
                 "took a warm start from its iterate, and will not match an uninterrupted run to the bit",
             ),
-            Fallback::Restart => (from, Mileage::default(), "began again"),
+            None => (from, Mileage::default(), "began again"),
         };
         self.notice = Some(format!("{name}: {reason}, so {} {how}", self.method));
         Ok((start(from, cx)?, mileage))
@@ -146,15 +154,19 @@ impl<T: Real> Keeper<'_, T> {
         let checkpoint = Checkpoint {
             fingerprint: self.fingerprint(cx)?,
             method: self.method.to_owned(),
-            build: build(),
+            build: build(cx.group()),
             precision: T::NAME.to_owned(),
             mileage,
-            x: Array::new(self.problem.shape(), run.x().to_vec())?,
-            duals: duals(self.problem, run, cx)?,
+            shape: self.problem.shape().whole(),
             weights: self.weights.clone(),
             stage: self.saving.stage.unwrap_or(0),
         };
-        self.saving.store.save(checkpoint, &mut |sink| match run.checkpoint(&mut State::saving(sink), cx) {
+        let x = Array::new(self.problem.shape(), run.x().to_vec());
+        let iterate =
+            cx.group().agree(x.and_then(|x| Ok(Iterate { x, duals: duals(self.problem, run, cx)? })))?;
+        self.saving.store.save(checkpoint, iterate, &mut |sink| match run
+            .checkpoint(&mut State::saving(sink), cx)
+        {
             Err(error) if error.kind() == ErrorKind::Unsupported => Ok(false),
             outcome => outcome.map(|()| true),
         })

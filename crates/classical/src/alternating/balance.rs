@@ -1,6 +1,6 @@
 //! Chooses each block's `ρ`: first from the start, and then from how far its two variables move.
 
-use majorant_core::internal::{Buffer, Probe, kernels, vector};
+use majorant_core::internal::{Buffer, kernels, vector};
 use majorant_core::{Context, Real, Result, State, Variable, elementwise, keep};
 use majorant_problem::engine::{Lifted, Pass, Tree, Visit};
 
@@ -32,10 +32,7 @@ pub(super) fn parts<T: Real>(
     factor: f64,
     cx: &Context,
 ) -> Result<Vec<Part<T>>> {
-    // With random signs v, ‖L v‖² has the trace of LᵀL as its mean.
-    let mut probe = tree.lifted()?;
-    Probe::new(0).signs(probe.root_mut());
-    tree.lift(&mut probe, cx)?;
+    let probe = tree.probe(cx)?;
     let size = vector::dot(probe.root(), probe.root(), cx)?;
     let mut parts = Vec::new();
     for leaf in &tree.leaves {

@@ -81,7 +81,11 @@ impl<T: Real> System<T> {
     ) -> Result<Self> {
         // Over-relaxed, a stiff block contracts by only `α − 1`, and the errors must not use up the rest.
         let forcing = FORCING.min(1.0 - 0.5 * relaxation);
-        let form = Form::of(tree)?;
+        // No process holds all that a transform needs.
+        let form = match Form::of(tree)? {
+            Form::Spectral if tree.shape().slab().is_some() => Form::General,
+            form => form,
+        };
         let direction = (form == Form::General).then(|| tree.lifted()).transpose()?;
         Ok(Self { form, forcing, inverse: Inverse::new(form, tree, parts, x, cx)?, direction })
     }

@@ -4,7 +4,7 @@ use majorant_core::internal::{kernels, vector};
 use majorant_core::{Context, Progress, Real, Result, State, Status, Variable, keep};
 use majorant_problem::engine::{
     Balance, Force, Forces, INFEASIBLE_VIOLATION, Leaf, Lifted, Pass, Rounding, Split, StallWatch, Tally,
-    Visit, infeasible_share,
+    Visit, infeasible_share, is_near_rounding,
 };
 
 use super::part::{Kind, Part};
@@ -117,7 +117,7 @@ impl Judge {
         let progress = credit_proof(progress);
         self.residual = progress.residual();
         let is_stalled =
-            self.watch.stalled::<T>(f64::INFINITY, self.residual) && self.residual <= T::EPSILON.powf(0.4);
+            self.watch.stalled::<T>(f64::INFINITY, self.residual) && is_near_rounding::<T>(self.residual);
         Ok(if is_stalled { progress.ending(Status::Stalled) } else { progress })
     }
 }

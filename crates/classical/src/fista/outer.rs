@@ -9,6 +9,7 @@ use majorant_core::internal::{Buffer, kernels, vector};
 use majorant_core::{Context, Progress, Real, Result, Run, State, Status, keep};
 use majorant_problem::engine::{
     Forces, INFEASIBLE_VIOLATION, Lifted, Pass, Rounding, Side, Split, StallWatch, Tally, Visit,
+    is_near_rounding,
 };
 use majorant_problem::{Problem, Start};
 
@@ -221,7 +222,7 @@ impl<'p, T: Real> Outer<'p, T> {
         let may_be_infeasible = outcome.is_cut_short && progress.violation() > INFEASIBLE_VIOLATION;
         if may_be_infeasible && proximity.diverges(split, outcome.changes, &self.gradient, next.root(), cx)? {
             progress = progress.ending(Status::Infeasible);
-        } else if no_gain && progress.residual() <= T::EPSILON.powf(0.4) {
+        } else if no_gain && is_near_rounding::<T>(progress.residual()) {
             progress = progress.ending(Status::Stalled);
         }
         self.progress = progress;

@@ -2,7 +2,7 @@
 
 use majorant_core::{Error, Real, Result, State};
 use majorant_problem::MmStep;
-use majorant_problem::engine::{Curvature, Lifted, NewtonSystem, Tree};
+use majorant_problem::engine::{Curvature, Lifted, NewtonSystem, Tree, attainable_forcing, check_forcing};
 
 use super::Wolfe;
 use super::rule::{Directions, Point, Rule};
@@ -21,13 +21,7 @@ macro_rules! truncated {
             /// Ends conjugate gradients once `‖A d + g‖ ≤ forcing ‖g‖`. With zero they go on until rounding or
             /// their [limit](Self::cg_iterations) stops them.
             pub fn forcing(self, forcing: f64) -> Result<Self> {
-                if !(0.0..1.0).contains(&forcing) {
-                    return Err(Error::argument(
-                        "the forcing term",
-                        forcing,
-                        "a number of at least 0 and below 1",
-                    ));
-                }
+                let forcing = check_forcing(forcing)?;
                 Ok(Self(Truncation { forcing, ..self.0 }))
             }
 
@@ -123,10 +117,9 @@ impl<T: Real> Rule<T> for Inner<T> {
     fn direct(&mut self, at: &Point<'_, T>, d: &mut Lifted<T>) -> Result<f64> {
         let Point { objective, conditioner, x, gradient, cx, .. } = *at;
         let system = NewtonSystem { objective, conditioner, curvature: self.curvature, x, gradient };
-        // If `A` is singular, no direction removes the gradient's own rounding error, and trying would diverge.
-        let noise = (100.0 * T::EPSILON / at.slope.stationarity).min(0.5);
         let (Truncation { forcing, limit }, [z, p]) = (self.truncation, &mut self.work);
-        system.solve(forcing.max(noise), limit, [d, z, p], &mut cx.scratch(gradient.len())?, cx)?;
+        let forcing = attainable_forcing::<T>(forcing, at.slope.stationarity);
+        system.solve(forcing, limit, [d, z, p], &mut cx.scratch(gradient.len())?, cx)?;
         Ok(1.0)
     }
 

@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use majorant::io::{Metadata, PixelSize, SlabReader, SlabWriter};
+use majorant::internal::Group;
+use majorant::io::{JointWriter, Metadata, PixelSize, SlabReader, SlabWriter};
 use majorant::tasks::{self, Angles, Task};
 use majorant::{Array, Error, Real, Result, io};
 
 use super::Command;
+use crate::cluster;
 use crate::session::Session;
 use crate::task::{self, Model};
 
@@ -126,7 +128,11 @@ impl Command for Ct {
     }
 
     fn run<T: Real>(&self) -> Result<u8> {
-        let (session, cx, stored) = (&self.session, self.session.context()?, self.exchange());
+        let (session, cx, stored) =
+            (&self.session, self.session.context()?.among(&Group::ALONE), self.exchange());
+        if session.saving.is_asked() {
+            cluster::require_alone("`ct` with --checkpoint or --resume")?;
+        }
         let within = |error: Error| error.within(self.input.display());
         let mut scan = SlabReader::<T>::open(stored("data").as_ref().unwrap_or(&self.input))?;
         let mut extras = Extras { files: vec![self.input.clone()], warnings: scan.warnings().to_vec() };
@@ -139,6 +145,9 @@ impl Command for Ct {
 
         let shape = scan.shape().clone();
         let (result, is_stack) = (tasks::Ct::<T>::result_shape(&shape).map_err(within)?, shape.ndim() == 3);
+        if !is_stack {
+            cluster::require_alone("a single slice").map_err(within)?;
+        }
         let metadata = result_metadata(scan.metadata(), is_stack)?;
         let task = self.model.apply(tasks::Ct::new(angles), &metadata, session)?;
         let task = flat.iter().fold(task, tasks::Ct::flat);
@@ -153,12 +162,25 @@ impl Command for Ct {
 
         let metadata = metadata.with_channel_axis(None);
         session.check_output(&result, &metadata, &extras.files)?;
-        let mut output = SlabWriter::create(&session.output, &result, &metadata)?;
-        let read = |rows| if is_stack { scan.read(1, rows) } else { scan.read(0, 0..shape.dims()[0]) };
-        let driver = session.driver(task.stop(&[]), &cx);
-        let (sinogram, mut slice) =
-            task.stream(&shape, read, |slab| output.append(slab), driver).map_err(within)?;
-        slice.report.warnings.extend(output.finish()?);
+        let mut read = |rows| if is_stack { scan.read(1, rows) } else { scan.read(0, 0..shape.dims()[0]) };
+        let (driver, group) = (session.driver(task.stop(&Array::zeros([1])?), &cx), cluster::group());
+        let (typical, warnings) = if group.is_alone() {
+            let mut output = SlabWriter::create(&session.output, &result, &metadata)?;
+            let typical = task.stream(&shape, read, |slab| output.append(slab), driver).map_err(within)?;
+            (Some(typical), output.finish()?)
+        } else {
+            let mut output = JointWriter::<T>::create(&session.output, &result, &metadata, group)?;
+            let typical = task.stream_among(
+                &shape,
+                &mut read,
+                &mut |first, slab| output.write(first, slab),
+                driver,
+                group,
+            );
+            (typical.map_err(within)?, output.finish()?)
+        };
+        let Some((sinogram, mut slice)) = typical else { return Ok(0) };
+        slice.report.warnings.extend(warnings);
         if slice.report.converged() {
             // A scan of one slab has left none.
             let _ = std::fs::remove_file(journal);

@@ -80,7 +80,8 @@ impl Command for Deblur {
     }
 
     fn run<T: Real>(&self) -> Result<u8> {
-        let (session, cx, input) = (&self.session, self.session.context()?, io::load::<T>(&self.input)?);
+        let (session, cx, input) =
+            (&self.session, self.session.context()?, self.model.load::<T>(&self.input)?);
         let metadata = self.model.metadata(input.metadata);
         let axes = input.array.shape().ndim() - usize::from(metadata.channel_axis().is_some());
         let (psf, psf_warnings) = self.psf(axes.max(1), &metadata)?;

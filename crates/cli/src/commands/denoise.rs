@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use majorant::tasks::{self, Task};
-use majorant::{Real, Result, io};
+use majorant::{Real, Result};
 
 use super::Command;
 use crate::session::Session;
@@ -31,7 +31,8 @@ impl Command for Denoise {
     }
 
     fn run<T: Real>(&self) -> Result<u8> {
-        let (session, cx, input) = (&self.session, self.session.context()?, io::load::<T>(&self.input)?);
+        let (session, cx, input) =
+            (&self.session, self.session.context()?, self.model.load::<T>(&self.input)?);
         let metadata = self.model.metadata(input.metadata);
         session.check_output(input.array.shape(), &metadata, std::slice::from_ref(&self.input))?;
         let task = self.model.apply(tasks::Denoise::new(), &metadata, session)?;

@@ -126,7 +126,7 @@ impl Command for Path {
         if method.is_some() && !self.polish {
             return Err(Error::invalid("--method names the method that polishes, so it needs --polish"));
         }
-        let file = ProblemFile::<T>::read(&self.problem)?;
+        let file = ProblemFile::<T>::read_among(&self.problem, cx.group())?;
         let (path, varied, misfit) = self.continuation(&file.problem).map_err(within)?;
         let method = method.as_ref().unwrap_or(&file.method);
         if self.polish {
@@ -175,9 +175,9 @@ impl Command for Path {
             }
         }
         report.warnings.splice(0..0, file.warnings.iter().cloned());
-        result.write(&session.output)?;
+        result.write_among(&session.output, cx.group())?;
         if let Some(figure) = &session.figure {
-            result.draw(figure, misfit)?;
+            result.draw_among(figure, misfit, cx.group())?;
         }
         session.conclude(&report, &format!("{summary}\nwrote {}", session.output.display()), figures)
     }

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use majorant::io::{self, Metadata};
+use majorant::edges::{middle, save_figure};
+use majorant::io::Metadata;
 use majorant::plot::{Axis, Chart, Figure, Panel, Series};
 use majorant::{Array, MethodExt, ProblemFile, Real, Result};
 
@@ -31,7 +32,7 @@ impl Command for Solve {
     fn run<T: Real>(&self) -> Result<u8> {
         let (session, metadata) = (&self.session, Metadata::default());
         let (cx, method) = (session.context()?, session.method()?);
-        let file = ProblemFile::<T>::read(&self.problem)?;
+        let file = ProblemFile::<T>::read_among(&self.problem, cx.group())?;
         session.check_output(file.problem.shape(), &metadata, &file.inputs)?;
         let (method, mut residuals) = (method.as_ref().unwrap_or(&file.method), Vec::new());
         let mut driver = session.driver(file.stop, &cx);
@@ -47,7 +48,7 @@ impl Command for Solve {
             .series(Series::line("", residuals).solid());
         let code = session.deliver(&solution.x, &metadata, solution.report, &[])?;
         if let Some(target) = &session.figure {
-            io::write_bytes(target, result(&solution.x)?.chart(convergence).bytes_for(target)?)?;
+            save_figure(&result(&solution.x)?.chart(convergence), target, cx.group())?;
         }
         Ok(code)
     }
@@ -55,15 +56,13 @@ impl Command for Solve {
 
 /// A figure of two columns that begins with `x`: a signal, a picture, or the middle slice of a volume.
 fn result<T: Real>(x: &Array<T>) -> Result<Figure> {
-    let dims: Vec<_> = x.shape().dims().iter().copied().filter(|&extent| extent > 1).collect();
-    if dims.len() < 2 {
-        let curve = Series::line("", x.iter().enumerate().map(|(i, value)| (i as f64, value.to_f64())));
+    let shown = middle(x)?;
+    if shown.shape().ndim() < 2 {
+        let curve = Series::line("", shown.iter().enumerate().map(|(i, value)| (i as f64, value.to_f64())));
         let chart = Chart::new(Axis::linear("sample"), Axis::linear("value")).title("Result").size(384, 384);
         return Ok(Figure::new(2).chart(chart.series(curve.solid())));
     }
-    let (outer, shown) = dims.split_at(dims.len() - if matches!(dims[..], [_, _, .., 3]) { 3 } else { 2 });
-    let (middle, size) = (outer.iter().fold(0, |flat, n| flat * n + n / 2), shown.iter().product::<usize>());
-    let panel = Panel::new(&Array::new(shown, x[middle * size..][..size].to_vec())?)?;
-    let title = if outer.is_empty() { "Result" } else { "Result, middle slice" };
+    let panel = Panel::new(&shown)?;
+    let title = if shown.len() == x.shape().whole().size() { "Result" } else { "Result, middle slice" };
     Ok(Figure::new(2).panel(panel.title(title).size(384).colour_bar()))
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::Args;
 use majorant::{Checkpoints, Status, io};
 
-use crate::tell;
+use crate::{cluster, tell};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Long runs")]
@@ -43,7 +43,9 @@ impl Saving {
             .resume
             .as_ref()
             .map(|file| if super::targets::is_same(file, &target) { &target } else { file });
-        let files = source.into_iter().fold(Checkpoints::new().save_to(&target), Checkpoints::resume_from);
+        let files = source
+            .into_iter()
+            .fold(Checkpoints::new().among(cluster::group()).save_to(&target), Checkpoints::resume_from);
         let files = self.checkpoint_every.into_iter().fold(files, Checkpoints::every);
         let files = if self.checkpoint.is_some() { files } else { files.only_if_interrupted() };
         if quiet { files } else { files.watch(|news| tell(news)) }
@@ -78,6 +80,8 @@ fn resuming(file: &str) -> String {
         vec!["--resume".into(), file.into()]
     };
     words.splice(old, new);
+    let launcher = ["mpirun".into(), "-np".into(), cluster::group().count().to_string()];
+    words.splice(0..0, launcher.into_iter().filter(|_| !cluster::group().is_alone()));
     words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" ")
 }
 

@@ -12,7 +12,7 @@ const ECHO: Duration = Duration::from_millis(500);
 static CANCELLATION: OnceLock<Cancellation> = OnceLock::new();
 
 /// The flag that Ctrl-C and SIGTERM raise from now on. A second Ctrl-C ends the process at once.
-pub(super) fn cancellation() -> Cancellation {
+pub(crate) fn cancellation() -> Cancellation {
     let arm = || {
         let (cancellation, mut first) = (Cancellation::new(), None);
         let signalled = cancellation.clone();
@@ -31,7 +31,7 @@ pub(super) fn cancellation() -> Cancellation {
 /// Takes charge of SIGTERM, and makes a write past the size limit fail as one to a full disk does. Threads inherit
 /// this, so it must come before the first of them. SIGHUP is left alone, for `nohup`.
 #[cfg(unix)]
-pub(super) fn prepare() {
+pub(crate) fn prepare() {
     use nix::sys::signal::{SigSet, Signal};
 
     static ONCE: std::sync::Once = std::sync::Once::new();
@@ -50,4 +50,4 @@ pub(super) fn prepare() {
 }
 
 #[cfg(not(unix))]
-pub(super) fn prepare() {}
+pub(crate) fn prepare() {}

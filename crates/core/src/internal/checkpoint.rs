@@ -3,8 +3,9 @@
 use std::io::{Read, Write};
 use std::time::Duration;
 
+use super::Group;
 use super::simd::Isa;
-use crate::{Array, Products, Real, Result, Status};
+use crate::{Array, Products, Real, Result, Shape, Status};
 
 /// How far a run has come.
 #[derive(Clone, Copy, Debug, Default)]
@@ -14,29 +15,40 @@ pub struct Mileage {
     pub products: Products,
 }
 
-/// The part of a checkpoint from which any method, in any release, can go on.
+/// What a checkpoint says about itself, in any release.
 #[derive(Debug)]
-pub struct Checkpoint<T> {
+pub struct Checkpoint {
     pub method: String,
     /// The [`build`] that wrote it.
     pub build: String,
     /// The [name](Real::NAME) of the precision in which it was written.
     pub precision: String,
     pub mileage: Mileage,
-    pub x: Array<T>,
-    /// These three have an entry, or a row, for each term and constraint.
-    pub duals: Vec<Option<Array<T>>>,
+    /// The shape of the whole unknown.
+    pub shape: Shape,
+    /// These two have an entry, or a row, for each term and constraint.
     pub weights: Vec<f64>,
     pub fingerprint: Array<f64>,
     /// The number of this solve among several.
     pub stage: usize,
 }
 
+/// The part of a checkpoint from which any method can go on.
+#[derive(Debug)]
+pub struct Iterate<T> {
+    pub x: Array<T>,
+    pub duals: Vec<Option<Array<T>>>,
+}
+
+/// Reads an iterate for an unknown of some shape, and for terms with inputs of some others.
+pub type IterateReader<T> = dyn FnOnce(&Shape, &[&Shape]) -> Result<Iterate<T>>;
+
 /// A checkpoint as it was found.
 pub struct Found<T> {
     /// How messages name it.
     pub name: String,
-    pub checkpoint: Checkpoint<T>,
+    pub checkpoint: Checkpoint,
+    pub iterate: Box<IterateReader<T>>,
     /// The method's own [`State`](crate::State), if it saved that.
     pub state: Option<Box<dyn Read>>,
 }
@@ -59,11 +71,12 @@ pub trait Store<T: Real> {
     fn is_due(&self, end: Option<Status>) -> bool;
 
     /// Replaces the last checkpoint, or leaves that whole.
-    fn save(&self, checkpoint: Checkpoint<T>, state: &mut StateWriter<'_>) -> Result<()>;
+    fn save(&self, checkpoint: Checkpoint, iterate: Iterate<T>, state: &mut StateWriter<'_>) -> Result<()>;
 }
 
 /// What decides the bits of a run, besides its problem, method and precision.
-pub fn build() -> String {
+pub fn build(group: &Group) -> String {
     use std::env::consts::{ARCH, OS};
-    format!("majorant {} for {OS} on {ARCH} ({})", env!("CARGO_PKG_VERSION"), Isa::chosen().name())
+    let processes = if group.is_alone() { String::new() } else { format!(" in {} processes", group.count()) };
+    format!("majorant {} for {OS} on {ARCH} ({}){processes}", env!("CARGO_PKG_VERSION"), Isa::chosen().name())
 }

@@ -2,18 +2,30 @@
 
 use std::fmt::Display;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::{Error, ErrorKind, Real, Result};
 
 /// Requests below this many bytes are granted without asking the system.
 const TRIVIAL: usize = 1 << 28;
 
+static PROCESSES: AtomicUsize = AtomicUsize::new(1);
+
+/// Says that so many processes like this one share the machine's memory.
+pub fn share_among(processes: usize) {
+    PROCESSES.store(processes.max(1), Ordering::Relaxed);
+}
+
 /// Fails if `what`, which needs `bytes`, exceeds the machine's memory.
 pub fn require(bytes: usize, what: impl Display) -> Result<()> {
     if bytes < TRIVIAL {
         return Ok(());
     }
-    let shortage = match installed() {
+    let processes = PROCESSES.load(Ordering::Relaxed);
+    let shortage = match installed().map(|total| total / processes) {
+        Some(share) if bytes > share && processes > 1 => {
+            format!("each of this machine's {processes} processes has {}", readable(share))
+        }
         Some(total) if bytes > total => format!("this machine has {}", readable(total)),
         _ if Vec::<u8>::new().try_reserve_exact(bytes).is_err() => "the system refuses that much".into(),
         _ => return Ok(()),

@@ -3,20 +3,27 @@
 mod buffer;
 pub mod check;
 pub mod checkpoint;
+mod gather;
+pub mod group;
+mod halo;
 mod index;
 pub mod kernels;
 pub mod memory;
 mod precision;
 mod probe;
 pub mod simd;
+mod slab;
 mod stencil;
 pub mod vector;
 mod window;
 
 pub use crate::driver::Saving;
 pub use buffer::Buffer;
+pub use group::{Communicator, Group};
+pub use halo::Halo;
 pub use index::{advance, broadcast_add, broadcast_index};
 pub use precision::{Sealed, retype};
 pub use probe::{Probe, power_iteration};
+pub use slab::{Slab, Towards};
 pub use stencil::{Edge, Stencil, Tap};
 pub use window::Window;

@@ -13,8 +13,12 @@ impl Probe {
         Self(seed)
     }
 
+    fn skip(&mut self, count: usize) {
+        self.0 = self.0.wrapping_add((count as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    }
+
     fn bits(&mut self) -> u64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        self.skip(1);
         let z = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
         z ^ (z >> 31)
@@ -30,10 +34,21 @@ impl Probe {
         ((u128::from(self.bits()) * bound as u128) >> 64) as usize
     }
 
+    /// A [uniform](Self::uniform) number for each element of `shape`. A slab gets its part of the whole's.
+    pub fn over(&mut self, shape: &Shape) -> impl Iterator<Item = f64> + use<> {
+        let start = self.clone();
+        self.skip(shape.whole().size());
+        shape.spans().flat_map(move |span| {
+            let mut stream = start.clone();
+            stream.skip(span.start);
+            span.map(move |_| stream.uniform())
+        })
+    }
+
     /// An array of numbers between −1 and 1.
     pub fn array<T: Real>(&mut self, shape: &Shape) -> Result<Array<T>> {
         let mut array = Array::zeros(shape)?;
-        array.fill_with(|| T::of(self.uniform()));
+        array.iter_mut().zip(self.over(shape)).for_each(|(value, number)| *value = T::of(number));
         Ok(array)
     }
 

@@ -2,11 +2,14 @@
 //!
 //! A stencil maps an array to one or more *components* of the same shape. Each component is a short
 //! weighted sum of neighbours, at most one sample away along each axis.
+//!
+//! On a slab it reads two *ghost* planes, which follow the slab in memory: the next process's first plane, and then
+//! the previous one's last.
 
 use std::ops::Range;
 
 use super::simd::*;
-use super::{Window, vector};
+use super::{Halo, Towards, Window, vector};
 use crate::{Context, Real, Result, Shape, precompiled, vectorized};
 
 /// The most taps that a component has.
@@ -39,6 +42,16 @@ pub struct Stencil {
     plane: usize,
     edge: Edge,
     components: Vec<Vec<Tap>>,
+    ghosts: Option<Ghosts>,
+}
+
+/// What a stencil that moves across a slab's cuts borrows.
+#[derive(Clone, Debug)]
+struct Ghosts {
+    axis: usize,
+    /// Whether a process lies before this one, and after it.
+    has_neighbour: [bool; 2],
+    halo: Halo,
 }
 
 /// Consecutive positions over which each tap stays a fixed distance away in memory.
@@ -54,7 +67,47 @@ impl Stencil {
         assert!(components.iter().all(|taps| (1..=MAX_TAPS).contains(&taps.len())));
         let strides = (0..shape.ndim()).map(|axis| shape.stride(axis)).collect();
         let plane = shape.stride(shape.dims().iter().position(|&n| n > 1).unwrap_or(0));
-        Self { shape: shape.clone(), strides, plane, edge, components }
+        let stencil = Self { shape: shape.clone(), strides, plane, edge, components, ghosts: None };
+        Self { ghosts: stencil.find_ghosts(), ..stencil }
+    }
+
+    fn find_ghosts(&self) -> Option<Ghosts> {
+        let (slab, size, wraps) = (self.shape.slab()?, self.shape.size(), self.edge == Edge::Wrap);
+        let moves = || self.components.iter().flatten().flat_map(|tap| &tap.moves);
+        let depths = [-1, 1].map(|step| usize::from(moves().any(|&found| found == (slab.axis, step))));
+        let halo = Halo::new(&self.shape, 0, depths, [size + self.plane, size], wraps)?;
+        let has_neighbour =
+            [Towards::Start, Towards::End].map(|towards| slab.neighbour(towards, wraps).is_some());
+        (depths != [0; 2]).then_some(Ghosts { axis: slab.axis, has_neighbour, halo })
+    }
+
+    /// Whether it gives the right result on its shape, if that is a slab.
+    pub fn takes_slabs(&self) -> bool {
+        self.ghosts.is_some() || !self.shape.slab().is_some_and(|slab| self.moves_along(slab.axis))
+    }
+
+    /// The number of values in its ghost planes.
+    pub fn ghost_size(&self) -> usize {
+        if self.ghosts.is_some() { 2 * self.plane } else { 0 }
+    }
+
+    /// Fills the ghost planes at the end of `x`.
+    pub fn fetch_ghosts<T: Real>(&self, x: &mut [T]) -> Result<()> {
+        self.ghosts.as_ref().map_or(Ok(()), |ghosts| ghosts.halo.fetch(x))
+    }
+
+    /// Lets `push` scatter to `out` and to ghost planes, and sends what those take to their owners.
+    pub fn with_ghosts<T: Real>(
+        &self,
+        out: &mut [T],
+        cx: &Context,
+        push: impl FnOnce(&mut [T], &mut [T]) -> Result<()>,
+    ) -> Result<()> {
+        let Some(ghosts) = &self.ghosts else { return push(out, &mut []) };
+        let mut tail = cx.scratch(self.ghost_size())?;
+        tail.fill(T::ZERO);
+        push(out, &mut tail)?;
+        ghosts.halo.give_back(out, &tail, cx)
     }
 
     /// The shape of the input, and of each component.
@@ -99,7 +152,10 @@ impl Stencil {
         let (size, plane) = (self.shape.size(), self.plane);
         let mut ranges = Vec::with_capacity(2);
         ranges.push(band.start.saturating_sub(plane)..size.min(band.end + plane));
-        if self.edge == Edge::Wrap && band.len() < size {
+        if self.ghosts.is_some() {
+            ranges.extend((band.end == size).then_some(size..size + plane));
+            ranges.extend((band.start == 0).then_some(size + plane..size + 2 * plane));
+        } else if self.edge == Edge::Wrap && band.len() < size {
             ranges.extend((band.start == 0).then_some(size - plane..size));
             ranges.extend((band.end == size).then_some(0..plane));
         }
@@ -122,8 +178,13 @@ impl Stencil {
                     false => (false, period),
                 };
                 run.len = run.len.min(until - phase);
+                let borrows =
+                    |ghosts: &Ghosts| ghosts.axis == axis && ghosts.has_neighbour[usize::from(step > 0)];
                 *source = source.wrapping_add_signed(match (on_edge, self.edge) {
                     (false, _) => step * stride as isize,
+                    _ if self.ghosts.as_ref().is_some_and(borrows) => {
+                        (if step > 0 { stride } else { period + stride }) as isize
+                    }
                     (true, Edge::Wrap) => -step * last as isize,
                     (true, Edge::Repeat) => 0,
                 });
@@ -163,8 +224,14 @@ impl Stencil {
 
     /// Writes every component to `out`.
     pub fn apply<T: Real>(&self, x: &[T], out: &mut [T], cx: &Context) -> Result<()> {
+        let mut copy = self.ghosts.as_ref().map(|_| cx.scratch(x.len() + self.ghost_size())).transpose()?;
+        if let Some(copy) = &mut copy {
+            vector::copy(&mut copy[..x.len()], x, cx)?;
+            self.fetch_ghosts(copy)?;
+        }
+        let source = copy.as_deref().unwrap_or(x);
         for (component, out) in out.chunks_exact_mut(x.len()).enumerate() {
-            vector::update(out, cx, |range, out| self.gather(component, x, range.start, out))?;
+            vector::update(out, cx, |range, out| self.gather(component, source, range.start, out))?;
         }
         Ok(())
     }
@@ -174,9 +241,9 @@ impl Stencil {
         vector::fill(out, 0.0, cx)?;
         let (bands, size) = (self.bands(1), out.len());
         let spread = if squared { Spread::Squared(1.0) } else { Spread::Linear(1.0) };
-        for round in 0..2 {
+        let round = |round: usize, out: &mut [T], tail: &mut [T]| {
             let bands = bands.iter().skip(round).step_by(2);
-            let windows = Window::split(out, bands.clone().map(|band| self.footprint(band)));
+            let windows = Window::split(out, tail, bands.clone().map(|band| self.footprint(band)));
             cx.for_each(size, bands.zip(windows), |(band, mut window)| {
                 for block in vector::blocks(band.clone(), vector::BLOCK) {
                     for (taps, y) in self.components.iter().zip(y.chunks_exact(size)) {
@@ -184,9 +251,9 @@ impl Stencil {
                     }
                 }
                 Ok(())
-            })?;
-        }
-        Ok(())
+            })
+        };
+        self.with_ghosts(out, cx, |out, tail| (0..2).try_for_each(|number| round(number, out, tail)))
     }
 }
 

@@ -10,16 +10,24 @@ pub struct Window<'a, T> {
 }
 
 impl<'a, T> Window<'a, T> {
-    /// One window for each list of ranges. Panics if any two ranges overlap.
-    pub fn split(array: &'a mut [T], ranges: impl Iterator<Item = Vec<Range<usize>>>) -> Vec<Self> {
+    /// One window for each list of ranges, in `array` or in a `tail` that is taken to follow it. Panics if any two
+    /// ranges overlap.
+    pub fn split(
+        array: &'a mut [T],
+        mut tail: &'a mut [T],
+        ranges: impl Iterator<Item = Vec<Range<usize>>>,
+    ) -> Vec<Self> {
         let (mut windows, mut claims) = (Vec::new(), Vec::new());
         for (owner, ranges) in ranges.enumerate() {
             windows.push(Self { parts: Vec::new() });
             claims.extend(ranges.into_iter().map(|range| (range, owner)));
         }
         claims.sort_unstable_by_key(|(range, _)| range.start);
-        let (mut rest, mut position) = (array, 0);
+        let (len, mut rest, mut position) = (array.len(), array, 0);
         for (range, owner) in claims {
+            if range.start >= len && !tail.is_empty() {
+                (rest, position) = (std::mem::take(&mut tail), len);
+            }
             let (part, after) = rest[range.start - position..].split_at_mut(range.len());
             windows[owner].parts.push((range.start, part));
             (rest, position) = (after, range.end);

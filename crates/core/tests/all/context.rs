@@ -1,33 +1,32 @@
 use std::sync::Arc;
 
-use majorant_core::internal::vector;
-use majorant_core::{Communicator, Context, Error, ErrorKind, Result};
+use majorant_core::internal::{Communicator, Group, vector};
+use majorant_core::{Context, Error, ErrorKind, Result};
 
 use crate::assert_refused;
 
 /// Stands for one other process, which gives these values to every total. Too few make the total fail.
 struct Neighbour(Vec<f64>);
 
-impl Neighbour {
-    fn join(&self, values: &mut [f64], join: fn(f64, f64) -> f64) -> Result<()> {
-        let others = self.0.get(..values.len()).ok_or_else(|| Error::external("the neighbour is gone"))?;
-        values.iter_mut().zip(others).for_each(|(value, &other)| *value = join(*value, other));
+impl Communicator for Neighbour {
+    fn rank(&self) -> usize {
+        0
+    }
+
+    fn count(&self) -> usize {
+        2
+    }
+
+    fn exchange(&self, _: Option<(usize, &[u8])>, receive: Option<(usize, &mut [u8])>) -> Result<()> {
+        let Some((_, bytes)) = receive else { return Ok(()) };
+        let values = self.0.get(..bytes.len() / 8).ok_or_else(|| Error::external("the neighbour is gone"))?;
+        bytes.copy_from_slice(bytemuck::cast_slice(values));
         Ok(())
     }
 }
 
-impl Communicator for Neighbour {
-    fn sum(&self, values: &mut [f64]) -> Result<()> {
-        self.join(values, |a, b| a + b)
-    }
-
-    fn max(&self, values: &mut [f64]) -> Result<()> {
-        self.join(values, f64::max)
-    }
-}
-
 pub(crate) fn beside(values: &[f64]) -> Context {
-    Context::new().communicating(Arc::new(Neighbour(values.to_vec())))
+    Context::new().among(&Group::new(Arc::new(Neighbour(values.to_vec()))))
 }
 
 #[test]

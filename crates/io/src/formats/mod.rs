@@ -6,6 +6,7 @@
 mod fits;
 mod foreign;
 pub(crate) mod hdf5;
+pub(crate) mod joint;
 mod jpeg;
 mod mat;
 mod npy;
@@ -200,6 +201,9 @@ pub(crate) fn check(target: &Location, shape: &Shape, metadata: &Metadata) -> Re
 }
 
 pub(crate) fn save<T: Float>(target: &Path, array: &Array<T>, metadata: &Metadata) -> Result<Vec<String>> {
+    if array.shape().slab().is_some() {
+        return joint::save(target, array, metadata);
+    }
     let location = Location::parse(target);
     let write = || {
         let format = check(&location, array.shape(), metadata)?;
@@ -223,7 +227,10 @@ pub(crate) fn save_archive(target: &Path, archive: &Archive) -> Result<()> {
             "several datasets need a whole HDF5 file; expected a name that ends in .h5",
         ));
     }
-    atomic::replace(&location.file, |_, draft| guarded(|| hdf5::write_archive(draft, archive)))
+    if !archive.group.is_alone() {
+        return joint::save_archive(&location.file, archive);
+    }
+    atomic::replace(&location.file, |_, draft| guarded(|| hdf5::write_archive(draft, archive))).map(drop)
 }
 
 /// Asks `question` of `source`, if that is in an HDF5 file.

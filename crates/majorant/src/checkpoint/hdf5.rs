@@ -7,9 +7,10 @@ use std::io::{BufReader, Read, Take};
 use std::path::Path;
 use std::time::Duration;
 
-use majorant_core::internal::checkpoint::{Checkpoint, Found, Mileage, StateWriter};
-use majorant_core::{Array, Error, Real, Result};
-use majorant_io::{self as io, Archive, Attribute};
+use majorant_core::internal::Group;
+use majorant_core::internal::checkpoint::{Checkpoint, Found, Iterate, Mileage, StateWriter};
+use majorant_core::{Array, Error, Real, Result, Shape};
+use majorant_io::{self as io, Archive, Attribute, SlabReader};
 
 use super::seal::{self, unwritten};
 
@@ -22,29 +23,32 @@ type Attributes = BTreeMap<String, Attribute>;
 /// clears away one that a killed run has left.
 pub(super) fn write<T: Real>(
     target: &Path,
-    checkpoint: Checkpoint<T>,
+    checkpoint: Checkpoint,
+    iterate: Iterate<T>,
     state: &mut StateWriter<'_>,
 ) -> Result<()> {
     let target = fs::canonicalize(target).unwrap_or_else(|_| target.to_owned());
     let name = [".".as_ref(), target.file_name().unwrap_or_default(), ".draft.h5".as_ref()];
     let draft = target.with_file_name(OsString::from_iter(name));
-    let fill = || {
-        archive(checkpoint)?.save(&draft)?;
-        let file = File::options().read(true).write(true).open(&draft).map_err(unwritten)?;
-        seal::append(&file, state)?;
+    let group = iterate.x.shape().group().clone();
+    let replace = || {
         if let Ok(old) = fs::metadata(&target) {
             // Some file systems have no permissions to set, which is no reason to lose a checkpoint.
-            let _ = file.set_permissions(old.permissions());
+            let _ = fs::set_permissions(&draft, old.permissions());
         }
-        drop(file);
         fs::rename(&draft, &target).map_err(unwritten)
     };
-    fill().inspect_err(|_| drop(fs::remove_file(&draft)))
+    let fill = || {
+        archive(checkpoint, iterate)?.save(&draft)?;
+        seal::append(&draft, state, &group)?;
+        group.agree(group.is_first().then(replace).transpose()).map(drop)
+    };
+    fill().inspect_err(|_| drop(group.is_first().then(|| fs::remove_file(&draft))))
 }
 
-fn archive<T: Real>(checkpoint: Checkpoint<T>) -> Result<Archive> {
-    let Checkpoint { method, build, precision, mileage, x, duals, weights, fingerprint, stage } = checkpoint;
-    let mut archive = Archive::new();
+fn archive<T: Real>(checkpoint: Checkpoint, Iterate { x, duals }: Iterate<T>) -> Result<Archive> {
+    let Checkpoint { method, build, precision, mileage, weights, fingerprint, stage, shape: _ } = checkpoint;
+    let mut archive = Archive::among(x.shape().group());
     let attributes: [(_, Attribute); _] = [
         ("format", FORMAT.into()),
         ("version", VERSION.into()),
@@ -69,13 +73,12 @@ fn archive<T: Real>(checkpoint: Checkpoint<T>) -> Result<Archive> {
 }
 
 /// The attributes and the state of a checkpoint that is whole, and of a version that this release reads.
-pub(super) fn open(source: &Path) -> Result<(Attributes, Take<BufReader<File>>)> {
+pub(super) fn open(source: &Path, group: &Group) -> Result<(Attributes, Take<BufReader<File>>)> {
     let fault = |message: String| Error::invalid(message).within(source.display());
     if fs::metadata(source).is_ok_and(|found| !found.is_file()) {
         return Err(fault("this is not an ordinary file; expected a checkpoint".into()));
     }
-    let state = File::open(source).and_then(seal::verify);
-    let state = state.map_err(|cause| fault(format!("cannot read the checkpoint: {cause}")))?;
+    let state = seal::verify(source, group).map_err(|error| error.within(source.display()))?;
     // A later version may be sealed in another way, so the attributes speak first.
     let root = io::attributes(source).unwrap_or_default();
     let text = |key: &str| root.get(key).and_then(Attribute::text);
@@ -94,16 +97,33 @@ pub(super) fn open(source: &Path) -> Result<(Attributes, Take<BufReader<File>>)>
     Ok((root, state))
 }
 
-pub(super) fn read<T: Real>(source: &Path) -> Result<Found<T>> {
-    let ((root, state), names) = (open(source)?, io::datasets(source)?);
+fn dataset(file: &Path, name: &str) -> OsString {
+    OsString::from_iter([file.as_os_str(), ":".as_ref(), name.as_ref()])
+}
+
+/// The iterate in `source`, or this process's slab of it, for a problem of this `shape` whose terms have these `inputs`.
+fn iterate<T: Real>(source: &Path, shape: &Shape, inputs: &[&Shape]) -> Result<Iterate<T>> {
+    let names = io::datasets(source)?;
+    let read = |name: &str, shape: &Shape| {
+        SlabReader::open(dataset(source, name))?
+            .read_as(shape)
+            .map_err(|error| error.within(source.display()))
+    };
+    let dual = |(term, input): (usize, &&Shape)| {
+        let name = format!("/duals/{term}");
+        names.contains(&name).then(|| read(&name, input)).transpose()
+    };
+    Ok(Iterate { x: read("/x", shape)?, duals: inputs.iter().enumerate().map(dual).collect::<Result<_>>()? })
+}
+
+pub(super) fn read<T: Real>(source: &Path, group: &Group) -> Result<Found<T>> {
+    let (root, state) = open(source, group)?;
     let malformed =
         |key: &str| Error::invalid(format!("its `{key}` is missing or malformed")).within(source.display());
     let text =
         |key: &str| root.get(key).and_then(Attribute::text).map(str::to_owned).ok_or_else(|| malformed(key));
     let number = |key: &str| root.get(key).and_then(Attribute::number).ok_or_else(|| malformed(key));
-    let at = |name: &str| OsString::from_iter([source.as_os_str(), ":".as_ref(), name.as_ref()]);
-    let optional =
-        |name: &str| names.iter().any(|found| found == name).then(|| io::read(at(name))).transpose();
+    let at = |name: &str| dataset(source, name);
 
     let (weights, fingerprint) = (io::read(at("/weights"))?.into_vec(), io::read(at("/fingerprint"))?);
     if fingerprint.shape().dims()[0] != weights.len() {
@@ -121,12 +141,13 @@ pub(super) fn read<T: Real>(source: &Path) -> Result<Found<T>> {
         build: text("build")?,
         precision: text("precision")?,
         mileage,
-        x: io::read(at("/x"))?,
-        duals: (0..weights.len()).map(|term| optional(&format!("/duals/{term}"))).collect::<Result<_>>()?,
+        shape: SlabReader::<T>::open(at("/x"))?.shape().clone(),
         weights,
         fingerprint,
         stage: number("stage")? as usize,
     };
     let state = (state.limit() > 0).then(|| Box::new(state) as Box<dyn Read>);
-    Ok(Found { name: source.display().to_string(), checkpoint, state })
+    let (name, source) = (source.display().to_string(), source.to_owned());
+    let iterate = Box::new(move |shape: &Shape, inputs: &[&Shape]| iterate(&source, shape, inputs));
+    Ok(Found { name, checkpoint, iterate, state })
 }

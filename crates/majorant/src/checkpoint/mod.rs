@@ -8,7 +8,8 @@ use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use majorant_core::internal::checkpoint::{Checkpoint, Found, StateWriter, Store};
+use majorant_core::internal::Group;
+use majorant_core::internal::checkpoint::{Checkpoint, Found, Iterate, StateWriter, Store};
 use majorant_core::{Real, Result, Status};
 
 /// Unless an interval is given, checkpoints lie this far apart, or so many times as far as the last one took.
@@ -45,6 +46,7 @@ pub struct Checkpoints {
     only_if_interrupted: bool,
     watcher: Box<dyn Fn(&str) + Send + Sync>,
     last: Mutex<Attempt>,
+    group: Group,
 }
 
 /// The last attempt to save.
@@ -62,6 +64,7 @@ impl Default for Checkpoints {
             interval: None,
             only_if_interrupted: false,
             watcher: Box::new(|_| ()),
+            group: Group::ALONE,
             last: Mutex::new(Attempt { ended: Instant::now(), took: Duration::ZERO, succeeded: None }),
         }
     }
@@ -99,12 +102,18 @@ impl Checkpoints {
         Self { watcher: Box::new(watcher), ..self }
     }
 
+    /// Says which processes share the problem.
+    #[doc(hidden)]
+    pub fn among(self, group: &Group) -> Self {
+        Self { group: group.clone(), ..self }
+    }
+
     /// Refuses a file to resume from that is missing, damaged or too new. Call it before any long preparation.
     pub fn check(&self) -> Result<()> {
         self.source
             .iter()
             .filter(|_| !self.is_first_run())
-            .try_for_each(|source| hdf5::open(source).map(drop))
+            .try_for_each(|source| hdf5::open(source, &self.group).map(drop))
     }
 
     /// Whether the last attempt to save succeeded, if there was one.
@@ -115,7 +124,9 @@ impl Checkpoints {
     fn is_first_run(&self) -> bool {
         let Some((source, target)) = self.source.as_ref().zip(self.target.as_ref()) else { return false };
         let [source, target] = [source, target].map(|file| std::path::absolute(file).unwrap_or(file.clone()));
-        source == target && !self.only_if_interrupted && matches!(source.try_exists(), Ok(false))
+        source == target
+            && !self.only_if_interrupted
+            && !self.group.any(!matches!(source.try_exists(), Ok(false)))
     }
 
     fn last(&self) -> MutexGuard<'_, Attempt> {
@@ -131,7 +142,7 @@ impl<T: Real> Store<T> for Checkpoints {
             (self.watcher)(&format!("{} does not exist yet: starting from the beginning", source.display()));
             return Ok(None);
         }
-        let found = hdf5::read::<T>(source)?;
+        let found = hdf5::read::<T>(source, &self.group)?;
         (self.watcher)(&format!(
             "resuming {} at iteration {}",
             found.name, found.checkpoint.mileage.iterations
@@ -147,10 +158,11 @@ impl<T: Real> Store<T> for Checkpoints {
         end.is_some() || ended.elapsed() >= self.interval.unwrap_or(LEAST_INTERVAL.max(WORK_PER_WRITE * took))
     }
 
-    fn save(&self, checkpoint: Checkpoint<T>, state: &mut StateWriter<'_>) -> Result<()> {
+    fn save(&self, checkpoint: Checkpoint, iterate: Iterate<T>, state: &mut StateWriter<'_>) -> Result<()> {
         let Some(target) = &self.target else { return Ok(()) };
         let clock = Instant::now();
-        let outcome = hdf5::write(target, checkpoint, state).map_err(|error| error.within(target.display()));
+        let outcome =
+            hdf5::write(target, checkpoint, iterate, state).map_err(|error| error.within(target.display()));
         let attempt =
             Attempt { ended: Instant::now(), took: clock.elapsed(), succeeded: Some(outcome.is_ok()) };
         let before = std::mem::replace(&mut *self.last(), attempt);

@@ -1,5 +1,6 @@
 //! The terms and constraints of a problem file.
 
+use majorant_core::internal::Group;
 use majorant_core::{Array, Error, Real, Result, Shape};
 use majorant_penalties::internal::Applied;
 use majorant_penalties::{IntoPenalty, Penalty};
@@ -12,9 +13,10 @@ use super::table::{Table, Value};
 use super::{sets, wavelets};
 
 /// The problem in a file's top table.
-pub(super) fn problem<T: Real>(top: &Table<'_>) -> Result<Problem<'static, T>> {
-    let shape = top.require("shape")?.shape()?;
-    let mut chains = top.require("shape")?.about(Chains::new(&shape))?;
+pub(super) fn problem<T: Real>(top: &Table<'_>, group: &Group) -> Result<Problem<'static, T>> {
+    let extents = top.require("shape")?;
+    let shape = extents.about(extents.shape()?.shared_among(group, None))?;
+    let mut chains = extents.about(Chains::new(&shape))?;
     let terms = entries(top, "term", &["operator", "data", "function", "grouped", "weight", "name"])?;
     let constraints = entries(top, "constraint", &["operator", "data", "set", "grouped", "weight", "name"])?;
 
@@ -102,7 +104,7 @@ fn weighted<T: Real>(
         return weight.blame(penalty.weighted(weight.number()?));
     }
     let weights: Array<T> = match (weight.any_table(), chains::steps(term)?.split_last()) {
-        (Err(_), _) => weight.array()?,
+        (Err(_), _) => weight.array_for(Applied::new(&penalty, shape)?.layout().groups())?,
         (Ok(_), Some((last, before))) => {
             wavelets::band_weights(&weight, last, chains.chain(before)?.codomain())?
         }

@@ -20,14 +20,14 @@ mod wavelets;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use majorant_core::internal::check;
+use majorant_core::internal::{Group, check};
 use majorant_core::{Array, Real, Result, Shape, Stop};
 use majorant_problem::{Method, Problem, Start};
 
 pub use description::{Description, Supplied};
 pub use methods::method;
 pub(crate) use methods::method_names;
-use table::{Source, Value, shaped};
+use table::{Source, Value};
 
 use crate::Auto;
 
@@ -63,8 +63,13 @@ pub struct ProblemFile<T: Real> {
 impl<T: Real> ProblemFile<T> {
     /// Reads the file, and the arrays that it names relative to itself.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let parse = |text: String| Self::parse(&text, path.parent().unwrap_or(Path::new("")));
+        Self::read_among(path.as_ref(), &Group::ALONE)
+    }
+
+    /// The same for one of the processes in `group`, which reads its slab of each array.
+    #[doc(hidden)]
+    pub fn read_among(path: &Path, group: &Group) -> Result<Self> {
+        let parse = |text: String| Self::parse_among(&text, path.parent().unwrap_or(Path::new("")), group);
         let mut file =
             majorant_io::text::read(path).and_then(parse).map_err(|error| error.within(path.display()))?;
         file.inputs.push(path.to_owned());
@@ -73,7 +78,11 @@ impl<T: Real> ProblemFile<T> {
 
     /// Reads a problem from its text. The arrays that it names are relative to `folder`.
     pub fn parse(text: &str, folder: impl AsRef<Path>) -> Result<Self> {
-        let source = Source::new(text, Some(folder.as_ref()));
+        Self::parse_among(text, folder.as_ref(), &Group::ALONE)
+    }
+
+    fn parse_among(text: &str, folder: &Path, group: &Group) -> Result<Self> {
+        let source = Source::new(text, Some(folder));
         let root = source.parse()?;
         let root = Value::root(&source, &root);
         // A newer format may have keys that this release does not know, so its version is the first fault.
@@ -84,7 +93,7 @@ impl<T: Real> ProblemFile<T> {
         let top = root.table(&["version", "shape", "start", "term", "constraint", "solver"])?;
         let (method, stop) =
             top.optional("solver", solver)?.unwrap_or_else(|| (Box::new(Auto), Stop::default()));
-        let problem = entries::problem(&top)?;
+        let problem = entries::problem(&top, group)?;
         let initial = top.optional("start", |value| start(value, problem.shape()))?;
         Ok(Self {
             problem,
@@ -103,7 +112,7 @@ impl<T: Real> ProblemFile<T> {
 }
 
 fn start<T: Real>(value: &Value<'_>, shape: &Shape) -> Result<Array<T>> {
-    let start = value.array_or_constant(shape).and_then(|start| value.about(shaped(start, shape)))?;
+    let start = value.array_or_constant(shape).and_then(|start| value.about(table::shaped(start, shape)))?;
     value.about(check::all_finite("the start", &start)).map(|()| start)
 }
 

@@ -17,6 +17,9 @@ use super::wavelets::{bases, frame, synthesis};
 pub(super) type Shared<T> = Arc<dyn Operator<T>>;
 type Build<T> = fn(&Table<'_>, &Shape) -> Result<Shared<T>>;
 
+/// The kinds that take slabs.
+const LOCAL: [&str; 5] = ["convolution", "gradient", "hessian", "diagonal", "scale"];
+
 const DIFFERENCES: &[&str] = &["boundary", "axes", "spacing"];
 const BASES: &[&str] = &["names", "levels", "axes"];
 const FRAME: &[&str] = &["name", "levels", "axes"];
@@ -59,7 +62,13 @@ fn kinds<T: Real>() -> Vec<Kind<Build<T>>> {
 
 /// The operator that `step` describes, on inputs of `shape`.
 pub(super) fn build<T: Real>(step: &Value<'_>, shape: &Shape) -> Result<Shared<T>> {
-    step.kind(&kinds()).and_then(|(build, table)| build(&table, shape))
+    let (build, table) = step.kind(&kinds())?;
+    let kind = table.require("kind")?.text()?;
+    if shape.slab().is_some() && !LOCAL.contains(&kind) {
+        let refusal = format!("`{kind}` cannot be split among processes; only {} can", LOCAL.join(", "));
+        return step.blame(Err(Error::unsupported(refusal)));
+    }
+    build(&table, shape)
 }
 
 /// Text that is equal for equal operators, whether or not they spell their defaults out.
@@ -166,7 +175,7 @@ fn diagonal<T: Real>(table: &Table<'_>, shape: &Shape) -> Result<Shared<T>> {
     if value.is_number() {
         return scaling(&value, shape);
     }
-    Ok(Arc::new(value.about(shaped(value.array::<T>()?, shape).and_then(Diagonal::new))?))
+    Ok(Arc::new(value.about(shaped(value.array_for::<T>(shape)?, shape).and_then(Diagonal::new))?))
 }
 
 fn scale<T: Real>(table: &Table<'_>, shape: &Shape) -> Result<Shared<T>> {

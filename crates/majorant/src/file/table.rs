@@ -1,16 +1,18 @@
 //! Typed access to TOML, with errors that give the line and the nearest known word.
 
+mod arrays;
+
 use std::cell::{Cell, RefCell};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use majorant_core::internal::{check, memory};
-use majorant_core::{Array, Error, Real, Result, Shape};
-use majorant_io::SlabReader;
+use majorant_core::internal::memory;
+use majorant_core::{Error, Result, Shape};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::{Supplied, limits, text};
+pub(super) use arrays::shaped;
 
 /// The most characters of a word or a value that a message repeats.
 const SHOWN: usize = 60;
@@ -86,14 +88,6 @@ pub(super) fn unknown(what: &str, word: &str, known: &[&str]) -> Error {
         None => "none is expected here".to_owned(),
     };
     Error::invalid(format!("unknown {what} `{word}`; {advice}"))
-}
-
-/// `array` with exactly the axes of `shape`, if they differ only by axes of extent one.
-pub(super) fn shaped<T: Real>(array: Array<T>, shape: &Shape) -> Result<Array<T>> {
-    if !array.shape().matches(shape) {
-        return Err(Error::argument("its shape", array.shape(), shape));
-    }
-    array.reshaped(shape)
 }
 
 /// A value, with the key under which it stands.
@@ -214,61 +208,6 @@ impl<'a> Value<'a> {
 
     pub(super) fn shape(&self) -> Result<Shape> {
         self.blame(Shape::new(self.list(Self::count)?))
-    }
-
-    /// An array: `FILE`, `FILE:/dataset`, or nested lists of numbers.
-    pub(super) fn array<T: Real>(&self) -> Result<Array<T>> {
-        self.array_if(|_| Ok(()))
-    }
-
-    /// An array whose shape passes `admit`, which is asked before a file's values are read.
-    pub(super) fn array_if<T: Real>(&self, admit: impl FnOnce(&Shape) -> Result<()>) -> Result<Array<T>> {
-        if self.source.supplied.is_some() {
-            let array =
-                self.supplied().map_or_else(|| self.expected("an array"), |array| Ok(array.cast()))?;
-            return self.about(admit(array.shape())).map(|()| array);
-        }
-        if let Some(name) = self.value.get_ref().as_str() {
-            if name.trim().is_empty() || name.trim().parse::<f64>().is_ok() {
-                return self.expected("a file's name in quotes, or numbers without quotes");
-            }
-            let path = self.source.folder.unwrap_or(Path::new("")).join(name);
-            let mut file = self.about(SlabReader::<T>::open(&path))?;
-            self.about(admit(file.shape()))?;
-            let held = self.source.held.get().saturating_add(file.shape().size() * size_of::<T>());
-            let company = if self.source.held.replace(held) > 0 { ", with those before it," } else { "" };
-            self.about(memory::require(held, format_args!("an array of {}{company}", file.shape())))?;
-            self.source.warnings.borrow_mut().extend_from_slice(file.warnings());
-            self.source.inputs.borrow_mut().push(majorant_io::file_of(&path));
-            return self.about(file.read(0, 0..file.shape().dims()[0]));
-        }
-        let (mut dims, mut level) = (Vec::new(), vec![*self]);
-        while let Some(len) = level.first().and_then(Self::items).map(|items| items.len()) {
-            let rows = level.iter().map(|row| row.items().filter(|items| items.len() == len));
-            let Some(rows) = rows.collect::<Option<Vec<_>>>() else {
-                return self.expected("rows of equal length");
-            };
-            dims.push(len);
-            level = rows.concat();
-        }
-        if dims.is_empty() {
-            return self.expected("a file's name in quotes, or a list of numbers");
-        }
-        let values = level.iter().map(|value| value.number().map(T::of)).collect::<Result<_>>()?;
-        self.about(Array::new(dims, values).and_then(|array| admit(array.shape()).map(|()| array)))
-    }
-
-    /// The elements of an array of whole numbers.
-    pub(super) fn indices(&self) -> Result<Vec<usize>> {
-        let numbers = self.array::<f64>()?;
-        let is_whole = |number: f64| number >= 0.0 && number.fract() == 0.0;
-        self.about(check::each("the array", &numbers, "a whole number of at least 0", is_whole))?;
-        Ok(numbers.iter().map(|&number| number as usize).collect())
-    }
-
-    /// An array, or a number that fills one of `shape`.
-    pub(super) fn array_or_constant<T: Real>(&self, shape: &Shape) -> Result<Array<T>> {
-        if self.is_number() { self.about(Array::filled(shape, T::of(self.number()?))) } else { self.array() }
     }
 
     /// This value as a table whose keys are all among `known`.

@@ -80,12 +80,5 @@ fn chart<T: Real>(file: &FrontierFile<T>, misfit: usize, term: usize) -> Chart {
 
 /// A picture, or the middle slice of a volume. A signal has none.
 fn panel<T: Real>(x: &Array<T>) -> Option<Panel> {
-    let dims: Vec<usize> = x.shape().dims().iter().copied().filter(|&extent| extent > 1).collect();
-    let x = x.clone().reshaped(&dims).ok()?;
-    Panel::new(&x).ok().or_else(|| {
-        let (outer, plane) = dims.split_last_chunk::<2>()?;
-        let middle = outer.iter().fold(0, |flat, extent| flat * extent + extent / 2);
-        let slice = x.chunks_exact(plane[0] * plane[1]).nth(middle)?;
-        Panel::new(&Array::new(plane, slice.to_vec()).ok()?).ok()
-    })
+    Panel::new(&crate::drawing::middle(x).ok()?).ok()
 }

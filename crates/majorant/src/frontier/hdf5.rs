@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use majorant_continuation::{Frontier, Point};
+use majorant_core::internal::Group;
 use majorant_core::{Array, Error, Real, Result, Shape};
 use majorant_io::{self as io, Archive, Attribute, Metadata};
 
@@ -20,8 +21,8 @@ pub(super) fn check_target(target: &Path) -> Result<()> {
     io::check_target(target, &Shape::new([1])?, &Metadata::default())
 }
 
-pub(super) fn archive<T: Real>(file: &FrontierFile<T>) -> Result<Archive> {
-    let (names, points, mut archive) = (file.frontier.names(), file.frontier.points(), Archive::new());
+pub(super) fn archive<T: Real>(file: &FrontierFile<T>, group: &Group) -> Result<Archive> {
+    let (names, points, mut archive) = (file.frontier.names(), file.frontier.points(), Archive::among(group));
     archive.annotate("/", "format", FORMAT).annotate("/", "version", VERSION);
     archive.annotate("/", "software", concat!("majorant ", env!("CARGO_PKG_VERSION")));
     archive.annotate("/", "terms", names.len()).annotate("/", "points", points.len());

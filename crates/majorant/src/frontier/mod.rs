@@ -7,6 +7,7 @@ pub(crate) mod request;
 use std::path::Path;
 
 use majorant_continuation::Frontier;
+use majorant_core::internal::Group;
 use majorant_core::{Array, Error, Real, Result};
 use majorant_plot::Format;
 
@@ -41,13 +42,23 @@ impl<T: Real> FrontierFile<T> {
 
     /// Writes HDF5, whole or not at all.
     pub fn write(&self, target: impl AsRef<Path>) -> Result<()> {
-        hdf5::archive(self)?.save(target)
+        self.write_among(target.as_ref(), &Group::ALONE)
+    }
+
+    #[doc(hidden)]
+    pub fn write_among(&self, target: &Path, group: &Group) -> Result<()> {
+        hdf5::archive(self, group)?.save(target)
     }
 
     /// Draws the term numbered `misfit` against each other varied term, with thumbnails of the kept iterates, as
     /// SVG or PNG.
     pub fn draw(&self, target: impl AsRef<Path>, misfit: usize) -> Result<()> {
-        majorant_io::write_bytes(&target, figure::figure(self, misfit)?.bytes_for(&target)?)
+        self.draw_among(target.as_ref(), misfit, &Group::ALONE)
+    }
+
+    #[doc(hidden)]
+    pub fn draw_among(&self, target: &Path, misfit: usize, group: &Group) -> Result<()> {
+        crate::drawing::save(&figure::figure(self, misfit)?, target, group)
     }
 
     /// Refuses a target that [`write`](Self::write) would refuse. Call it before a long run.

@@ -75,7 +75,7 @@ impl<'a, T: Real> Configured<'a, T> for Deblur<'a, T> {
         &mut self.settings
     }
 
-    fn stop_for(&self, y: &[T]) -> Stop {
+    fn stop_for(&self, y: &Array<T>) -> Stop {
         picture::stop(y, &self.settings)
     }
 
@@ -86,7 +86,7 @@ impl<'a, T: Real> Configured<'a, T> for Deblur<'a, T> {
                 check::each("the PSF", &psf, "no negative value, with Poisson noise", |h| h >= T::ZERO)?;
             }
             warnings.extend(psf::warnings(&psf));
-            if psf.len() > y.len() {
+            if psf.len() > y.shape().whole().size() {
                 warnings.push(format!(
                     "the PSF, of {}, is larger than the data; are the two swapped?",
                     psf.shape()
@@ -103,18 +103,26 @@ struct Blur<T> {
 }
 
 impl<T: Real> Blur<T> {
-    /// Where the frame begins in an extended scene.
-    fn corner(&self) -> Vec<usize> {
-        self.psf.shape().dims().iter().map(|n| (n - 1) / 2).collect()
+    /// The samples by which an extended scene begins before the frame along `axis`.
+    fn margin(&self, axis: usize) -> usize {
+        (self.psf.shape().dims()[axis] - 1) / 2
+    }
+
+    /// Where in a `scene` the `frame` begins.
+    fn corner(&self, scene: &Shape, frame: &Shape) -> Vec<usize> {
+        let (scene, frame) = (scene.corner(), frame.corner());
+        (0..scene.len()).map(|axis| frame[axis] + self.margin(axis) - scene[axis]).collect()
     }
 
     /// `y` in an extended scene, with its edges repeated outwards.
     fn padded(&self, y: &Array<T>) -> Result<Array<T>> {
-        let (dims, corner) = (y.shape().dims(), self.corner());
-        let scene: Vec<_> =
-            dims.iter().zip(self.psf.shape().dims()).map(|(n, extent)| n + extent - 1).collect();
+        let (dims, whole) = (y.shape().dims(), y.shape().whole());
+        let extents: Vec<_> =
+            whole.dims().iter().zip(self.psf.shape().dims()).map(|(n, k)| n + k - 1).collect();
+        let scene = y.shape().resized(&extents, |axis| self.margin(axis) as isize)?;
+        let corner = self.corner(&scene, y.shape());
         let nearest = |axis: usize, i: usize| i.saturating_sub(corner[axis]).min(dims[axis] - 1);
-        Array::from_fn(Shape::new(scene)?, |index| {
+        Array::from_fn(scene, |index| {
             y[(0..dims.len()).fold(0, |flat, axis| flat * dims[axis] + nearest(axis, index[axis]))]
         })
     }
@@ -151,7 +159,9 @@ impl<T: Real> Imaging<T> for Blur<T> {
 
     fn frame(&self, scene: Array<T>, data: &Measured<'_, T>) -> Result<Array<T>> {
         match self.boundary {
-            DeblurBoundary::Extend => scene.cropped(&self.corner(), data.values.shape()),
+            DeblurBoundary::Extend => {
+                scene.cropped(&self.corner(scene.shape(), data.values.shape()), data.values.shape())
+            }
             _ => Ok(scene),
         }
     }

@@ -32,7 +32,7 @@ impl<'a, T: Real> Configured<'a, T> for Denoise<'a, T> {
         &mut self.settings
     }
 
-    fn stop_for(&self, y: &[T]) -> Stop {
+    fn stop_for(&self, y: &Array<T>) -> Stop {
         picture::stop(y, &self.settings)
     }
 

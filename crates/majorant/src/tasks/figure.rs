@@ -45,7 +45,7 @@ impl<T: Real> Restoration<T> {
         if !self.trials.is_empty() {
             figure = figure.chart(self.search());
         }
-        majorant_io::write_bytes(&target, figure.bytes_for(&target)?)
+        crate::drawing::save(&figure, target.as_ref(), self.x.shape().group())
     }
 
     fn search(&self) -> Chart {
@@ -62,7 +62,8 @@ impl<T: Real> Restoration<T> {
 
     /// A signal, a grey picture or an RGB one from the middle of `array`.
     fn section(&self, array: &Array<T>) -> Result<Array<f64>> {
-        let dims = array.shape().dims();
+        let whole = array.shape().whole();
+        let dims = whole.dims();
         if let Some(axis) = self.channels.filter(|&axis| axis >= dims.len()) {
             return Err(Error::argument(
                 "the shape of the data",
@@ -79,15 +80,16 @@ impl<T: Real> Restoration<T> {
         kept.extend(self.channels.filter(|&axis| dims[axis] == 3 && kept.len() == 2));
         let middle: usize = (0..dims.len())
             .filter(|axis| !kept.contains(axis))
-            .map(|axis| dims[axis] / 2 * array.shape().stride(axis))
+            .map(|axis| dims[axis] / 2 * whole.stride(axis))
             .sum();
         let extents: Vec<_> =
             kept.iter().map(|&axis| dims[axis]).chain(kept.is_empty().then_some(1)).collect();
-        Array::from_fn(extents, |at| {
-            array
-                [middle + kept.iter().zip(at).map(|(&axis, i)| i * array.shape().stride(axis)).sum::<usize>()]
-            .to_f64()
-        })
+        let positions = kept.iter().fold(vec![middle], |starts: Vec<usize>, &axis| {
+            let along =
+                |start: usize| (0..dims[axis]).map(|i| i * whole.stride(axis)).map(move |step| start + step);
+            starts.into_iter().flat_map(along).collect()
+        });
+        Ok(Array::new(extents, array.picked(positions.into_iter())?)?.cast())
     }
 }
 

@@ -16,10 +16,18 @@ pub(super) struct Measured<'y, T: Real> {
 impl<'y, T: Real> Measured<'y, T> {
     /// Takes every sample of `y` that is not finite as missing.
     pub(super) fn new(y: Cow<'y, Array<T>>) -> Result<Self> {
-        if y.iter().all(|value| value.is_finite()) {
+        let group = y.shape().group();
+        if !group.any(y.iter().any(|value| !value.is_finite())) {
             return Ok(Self { values: y, known: None });
         }
-        let first = y.iter().copied().find(|value| value.is_finite());
+        // Each process's first and last finite sample.
+        let mut ends = vec![[f64::NAN; 2]; group.count()];
+        let finite = || y.iter().map(|value| value.to_f64()).filter(|value| value.is_finite());
+        ends[group.rank()] = [finite().next(), finite().next_back()].map(|end| end.unwrap_or(f64::NAN));
+        group.reduce(ends.as_flattened_mut(), f64::max)?;
+        let (before, after) = ends.split_at(group.rank());
+        let mut nearest = before.iter().rev().map(|ends| ends[1]).chain(after.iter().map(|ends| ends[0]));
+        let first = nearest.find(|value| value.is_finite()).map(T::of);
         let mut last = first.ok_or_else(|| Error::invalid("the data have no finite sample"))?;
         let values = y.map(|value| {
             last = if value.is_finite() { value } else { last };
@@ -54,27 +62,48 @@ impl<'y, T: Real> Measured<'y, T> {
     /// The least and the largest sample.
     pub(super) fn range(&self) -> (f64, f64) {
         let widen = |(low, high): (f64, f64), value: &T| (low.min(value.to_f64()), high.max(value.to_f64()));
-        self.values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen)
+        let (low, high) = self.values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen);
+        let [negated, high] = self.values.shape().group().maxima([-low, high]);
+        (-negated, high)
+    }
+
+    /// The sums of `parts(y)` over the measured samples of all processes.
+    pub(super) fn totals<const N: usize>(&self, parts: impl Fn(f64) -> [f64; N]) -> [f64; N] {
+        let add = |sums: [f64; N], parts: [f64; N]| std::array::from_fn(|i| sums[i] + parts[i]);
+        self.values.shape().group().totals(self.samples().map(|(_, y)| parts(y)).fold([0.0; N], add))
+    }
+
+    /// The samples at these row-major `positions` of the whole. Those that are missing are NaN.
+    pub(super) fn picked(&self, positions: impl Iterator<Item = usize> + Clone) -> Result<Vec<f64>> {
+        let mut values: Vec<_> = self.values.picked(positions.clone())?.into_iter().map(T::to_f64).collect();
+        let known = self.known.as_ref().map(|known| known.picked(positions)).transpose()?.unwrap_or_default();
+        values.iter_mut().zip(known).filter(|(_, known)| *known == T::ZERO).for_each(|(y, _)| *y = f64::NAN);
+        Ok(values)
     }
 
     /// A count of the missing samples, if there are any.
     pub(super) fn warning(&self) -> Option<String> {
-        let (total, missing) =
-            (self.values.len(), self.known.as_ref()?.iter().filter(|&&k| k == T::ZERO).count());
+        let total = self.known.as_ref()?.shape().whole().size();
+        let missing = total - self.totals(|_| [1.0])[0] as usize;
         Some(format!("{missing} of the {total} samples are NaN or infinite, and were left out of the fit"))
     }
 
-    /// The block of these extents that begins at `corner`.
+    /// The block of these extents that begins at `corner`, in every process.
     pub(super) fn cropped(&self, corner: &[usize], dims: &[usize]) -> Result<Measured<'static, T>> {
-        let known = self.known.as_ref().map(|known| known.cropped(corner, dims)).transpose()?;
-        Ok(Measured { values: Cow::Owned(self.values.cropped(corner, dims)?), known })
+        let known = self.known.as_ref().map(|known| known.gathered(corner, dims)).transpose()?;
+        Ok(Measured { values: Cow::Owned(self.values.gathered(corner, dims)?), known })
     }
 }
 
 /// The deviation of some values. Constant ones have no scale but their level, and zeros none at all.
-pub(super) fn contrast<T: Real>(values: &[T]) -> f64 {
-    let count = values.len() as f64;
-    let mean = values.iter().map(|value| value.to_f64()).sum::<f64>() / count;
-    let deviation = (values.iter().map(|value| (value.to_f64() - mean).powi(2)).sum::<f64>() / count).sqrt();
+pub(super) fn contrast<T: Real>(values: &Array<T>) -> f64 {
+    let mean = average(values, |value| value);
+    let deviation = average(values, |value| (value - mean).powi(2)).sqrt();
     [deviation, mean.abs()].into_iter().find(|&scale| scale > 1e3 * T::EPSILON * mean.abs()).unwrap_or(1.0)
+}
+
+/// The mean of `part(value)` over the whole of an array.
+pub(super) fn average<T: Real>(values: &Array<T>, part: impl Fn(f64) -> f64) -> f64 {
+    let [sum] = values.shape().group().totals([values.iter().map(|value| part(value.to_f64())).sum()]);
+    sum / values.shape().whole().size() as f64
 }

@@ -65,7 +65,7 @@ impl Level {
                 Ok(Self { noise, factor, sigma, is_bound: false })
             }
             (Noise::Gaussian, None) => {
-                let factor = estimate().max(least);
+                let factor = estimate()?.max(least);
                 Ok(Self { noise, factor, sigma: factor.sqrt(), is_bound: false })
             }
             (Noise::Poisson, Some(sigma)) => Err(Error::argument(
@@ -75,11 +75,11 @@ impl Level {
             )),
             (Noise::Poisson, None) => {
                 require_counts(data)?;
-                let mean = data.samples().map(|(_, y)| y).sum::<f64>() / data.samples().count() as f64;
-                let gain = if mean > 0.0 { estimate().max(least / mean) } else { 1.0 };
+                let [sum, count, fractions] = data.totals(|y| [y, 1.0, y.fract()]);
+                let mean = sum / count;
+                let gain = if mean > 0.0 { estimate()?.max(least / mean) } else { 1.0 };
                 // Few counts give no estimate, and one near 1 only confirms that the data are counts.
-                let are_counts = data.samples().all(|(_, y)| y.fract() == 0.0)
-                    && (mean < 3.0 || (0.7..1.5).contains(&gain));
+                let are_counts = fractions == 0.0 && (mean < 3.0 || (0.7..1.5).contains(&gain));
                 let factor = if are_counts { 1.0 } else { gain };
                 Ok(Self { noise, factor, sigma: (factor * mean).sqrt(), is_bound: false })
             }
@@ -94,7 +94,7 @@ impl Level {
 
 /// Refuses negative data.
 pub(super) fn require_counts<T: Real>(data: &Measured<'_, T>) -> Result<()> {
-    match data.samples().filter(|&(_, y)| y < 0.0).count() {
+    match data.totals(|y| [f64::from(y < 0.0)])[0] as usize {
         0 => Ok(()),
         count => Err(Error::invalid(format!(
             "Poisson noise needs counts, but {count} samples are negative, down to {}; use the data as they were \
@@ -116,8 +116,8 @@ const BLOCKS: usize = 8192;
 
 /// The median energy at high frequencies of the blocks that have the least at low ones. White noise is
 /// independent between the two, so the choice does not bias it. For Poisson noise each is divided by its mean.
-fn flat_variance<T: Real>(data: &Measured<'_, T>, axes: &[usize], share: f64, noise: Noise) -> f64 {
-    let shape = data.values.shape();
+fn flat_variance<T: Real>(data: &Measured<'_, T>, axes: &[usize], share: f64, noise: Noise) -> Result<f64> {
+    let shape = &data.values.shape().whole();
     let mut longest = axes.to_vec();
     longest.sort_by_key(|&axis| shape.dims()[axis].min(8));
     let mut extents = vec![1; shape.ndim()];
@@ -125,12 +125,12 @@ fn flat_variance<T: Real>(data: &Measured<'_, T>, axes: &[usize], share: f64, no
     let frequencies = Frequencies::new(&extents, shape);
     let Some(high_count) = Some(frequencies.is_high.iter().filter(|&&high| high).count()).filter(|&n| n > 0)
     else {
-        return 0.0;
+        return Ok(0.0);
     };
 
     let places: Vec<_> = shape.dims().iter().zip(&extents).map(|(n, extent)| n - extent + 1).collect();
     let (total, (lowest, highest)) = (places.iter().product::<usize>(), data.range());
-    let block = |number: usize| {
+    let positions = |number: usize| {
         // Steps by the golden ratio spread the blocks evenly, and fall in with no period of the image.
         let spread = ((number as f64 * 0.618_033_988_749_895).fract() * total as f64) as usize;
         let mut place = if total <= BLOCKS { number } else { spread };
@@ -139,22 +139,25 @@ fn flat_variance<T: Real>(data: &Measured<'_, T>, axes: &[usize], share: f64, no
             place /= places[axis];
             corner + index * shape.stride(axis)
         });
-        let indices = frequencies.offsets.iter().map(|offset| corner + offset);
-        let values =
-            indices.map(|i| data.is_known(i).then(|| data.values[i].to_f64())).collect::<Option<Vec<_>>>()?;
+        frequencies.offsets.iter().map(move |offset| corner + offset)
+    };
+    let block = |values: &[f64]| {
         let is_padding = values.iter().all(|&value| value == 0.0);
         let is_extreme = |&&value: &&f64| value == highest || (value == lowest && noise == Noise::Gaussian);
         let is_clipped = values.iter().filter(is_extreme).count() > 1 || is_padding;
         let scale =
             if noise == Noise::Poisson { values.iter().sum::<f64>() / values.len() as f64 } else { 1.0 };
-        let [low, high] = frequencies.energies(&values);
+        let [low, high] = frequencies.energies(values);
         (scale > 0.0).then_some(Block {
             low: low / scale,
             high: high / scale / high_count as f64,
             is_clipped,
         })
     };
-    let mut blocks: Vec<_> = (0..total.min(BLOCKS)).filter_map(block).collect();
+    let values = data.picked((0..total.min(BLOCKS)).flat_map(positions))?;
+    let complete =
+        values.chunks_exact(frequencies.offsets.len()).filter(|block| !block.iter().any(|y| y.is_nan()));
+    let mut blocks: Vec<_> = complete.filter_map(block).collect();
     if 10 * blocks.iter().filter(|block| !block.is_clipped).count() > blocks.len() {
         blocks.retain(|block| !block.is_clipped);
     }
@@ -166,12 +169,17 @@ fn flat_variance<T: Real>(data: &Measured<'_, T>, axes: &[usize], share: f64, no
     blocks.truncate(((share * blocks.len() as f64) as usize).max(blocks.len().div_ceil(2).min(400)));
     blocks.sort_by(|a, b| a.high.total_cmp(&b.high));
     // The median of χ² / k, by Wilson and Hilferty's formula.
-    blocks[blocks.len() / 2].high / (1.0 - 2.0 / (9.0 * high_count as f64)).powi(3)
+    Ok(blocks[blocks.len() / 2].high / (1.0 - 2.0 / (9.0 * high_count as f64)).powi(3))
 }
 
 /// The same from second differences of successive measured samples, for data with too many gaps for a block.
-fn neighbours_variance<T: Real>(data: &Measured<'_, T>, noise: Noise) -> f64 {
-    let samples: Vec<_> = data.samples().map(|(_, y)| y).collect();
+fn neighbours_variance<T: Real>(data: &Measured<'_, T>, noise: Noise) -> Result<f64> {
+    // Up to 256 runs of samples, evenly spread.
+    const RUN: usize = 4096;
+    let size = data.values.shape().whole().size();
+    let starts = (0..size).step_by(RUN.max(size / 256));
+    let mut samples = data.picked(starts.flat_map(|start| start..size.min(start + RUN)))?;
+    samples.retain(|y| !y.is_nan());
     let energy = |y: &[f64]| {
         let scale = if noise == Noise::Poisson { (y[0] + y[1] + y[2]) / 3.0 } else { 1.0 };
         (scale > 0.0).then(|| (y[0] - 2.0 * y[1] + y[2]).powi(2) / 6.0 / scale)
@@ -179,7 +187,7 @@ fn neighbours_variance<T: Real>(data: &Measured<'_, T>, noise: Noise) -> f64 {
     let mut energies: Vec<_> = samples.windows(3).filter_map(energy).collect();
     energies.sort_by(f64::total_cmp);
     // 0.455 is the median of χ² with one degree of freedom.
-    energies.get(energies.len() / 2).map_or(0.0, |median| median / 0.455)
+    Ok(energies.get(energies.len() / 2).map_or(0.0, |median| median / 0.455))
 }
 
 /// The orthonormal cosine basis of a block.

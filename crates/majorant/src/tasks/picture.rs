@@ -2,12 +2,14 @@
 
 use std::borrow::Cow;
 
-use majorant_core::{Array, Driver, Error, Real, Result, Stop};
+use majorant_core::internal::Group;
+use majorant_core::{Array, Context, Driver, Error, Real, Result, Stop};
 
 use super::measured::{Measured, contrast};
 use super::noise::Level;
 use super::recipe::{Model, Recipe};
 use super::task::Settings;
+use super::weight::Choice;
 use super::{Noise, Prior, Restoration, mistakes};
 
 /// How an image arose from a scene.
@@ -39,14 +41,16 @@ const SAMPLE: usize = 1 << 17;
 
 /// A smooth convex problem is within about 1e-4 of its optimum at a residual of 5e-3. But where the result rests on a
 /// bound, large forces cancel and hide the others, so the tolerance falls with the share of the data that lie near one.
-pub(super) fn stop<T: Real>(y: &[T], settings: &Settings<'_, T>) -> Stop {
+pub(super) fn stop<T: Real>(y: &Array<T>, settings: &Settings<'_, T>) -> Stop {
     let is_smooth = settings.prior.is_convex() && settings.prior != Prior::TotalVariation;
     if !is_smooth || settings.noise != Noise::Gaussian {
         return Stop::default();
     }
-    let some: Vec<_> =
-        y.iter().step_by((y.len() / SAMPLE) | 1).copied().filter(|value| value.is_finite()).collect();
-    let is_signed = y.iter().any(|&value| value.is_finite() && value < T::ZERO);
+    let size = y.shape().whole().size();
+    let mut some = y.picked((0..size).step_by((size / SAMPLE) | 1)).unwrap_or_default();
+    some.retain(|value| value.is_finite());
+    let Ok(some) = Array::new([some.len()], some) else { return Stop::default() };
+    let is_signed = y.shape().group().any(y.iter().any(|&value| value.is_finite() && value < T::ZERO));
     let (lower, upper) =
         settings.bounds.unwrap_or((if is_signed { f64::NEG_INFINITY } else { 0.0 }, f64::INFINITY));
     let margin = 0.1 * contrast(&some);
@@ -77,18 +81,16 @@ pub(super) fn restore<T: Real, I: Imaging<T>>(
     let axes: Vec<_> = (0..y.shape().ndim() - usize::from(settings.channels.is_some())).collect();
     let mut warnings: Vec<_> =
         data.warning().into_iter().chain(mistakes::in_data(&data, axes.len())).collect();
-    let imaging = imaging(data.values.shape().dims(), axes.len(), &mut warnings)?;
+    let imaging = imaging(data.values.shape().whole().dims(), axes.len(), &mut warnings)?;
 
     let level = Level::of(&data, &axes, I::FLAT_SHARE, settings)?;
     let mut recipe = Recipe::new(settings, level, contrast(&data.values), data.range().0 >= 0.0)?;
     recipe.is_periodic = imaging.is_periodic();
     let model = imaging.model(&data, false)?;
     recipe.check(&model)?;
-    let part =
-        settings.weight.is_none().then(|| typical_part(&data, axes.len(), &imaging)).transpose()?.flatten();
-    let choice = match &part {
-        Some(part) => recipe.choose(&imaging.model(part, true)?, &driver)?,
-        None => recipe.choose(&model, &driver)?,
+    let choice = match settings.weight {
+        Some(_) => recipe.choose(&model, &driver)?,
+        None => search(&recipe, &model, axes.len(), &imaging, &driver)?,
     };
 
     let mut restoration = recipe.solve(&model, &choice, driver)?;
@@ -103,13 +105,34 @@ pub(super) fn restore<T: Real, I: Imaging<T>>(
     Ok(restoration)
 }
 
+/// The weight for a typical part of the data, or for all if they are few. That is too little work to share, so each
+/// process does it; the first one's clock and signals decide.
+fn search<T: Real>(
+    recipe: &Recipe<'_, T>,
+    model: &Model<'_, T>,
+    axes: usize,
+    imaging: &impl Imaging<T>,
+    driver: &Driver<'_, T>,
+) -> Result<Choice> {
+    let (whole, group) = (model.data.values.shape().whole(), model.data.values.shape().group());
+    let (sample, is_part) = match typical_part(model.data, axes, imaging)? {
+        Some(part) => (part, true),
+        None if group.is_alone() => return recipe.choose(model, driver),
+        None => (model.data.cropped(&vec![0; whole.ndim()], whole.dims())?, false),
+    };
+    let alone = driver.given_context().map_or_else(Context::new, |cx| cx.among(&Group::ALONE));
+    let mut choice = recipe
+        .choose(&imaging.model(&sample, is_part)?, &driver.assistant(*driver.stop()).context(&alone))?;
+    group.broadcast(0, std::slice::from_mut(&mut choice.weight)).map(|()| choice)
+}
+
 /// A block of about [`SAMPLE`] samples that is as busy as the image is on average, unless the image is not much larger.
 fn typical_part<T: Real>(
     data: &Measured<'_, T>,
     axes: usize,
     imaging: &impl Imaging<T>,
 ) -> Result<Option<Measured<'static, T>>> {
-    let shape = data.values.shape();
+    let shape = data.values.shape().whole();
     let mut dims = shape.dims().to_vec();
     while dims.iter().product::<usize>() > SAMPLE {
         let loose = (0..axes).filter(|&axis| dims[axis] > imaging.least_extent(axis).max(16));

@@ -34,7 +34,7 @@ mod sealed {
     pub trait Configured<'a, T: Real>: Sized {
         fn settings(&mut self) -> &mut Settings<'a, T>;
 
-        fn stop_for(&self, _y: &[T]) -> Stop {
+        fn stop_for(&self, _y: &Array<T>) -> Stop {
             Stop::default()
         }
 
@@ -150,7 +150,7 @@ pub trait Task<'a, T: Real>: Configured<'a, T> {
 
     /// The rule by which [`run`](Self::run) stops on these data. Where the image settles long before the residual
     /// does, it is looser than the default one.
-    fn stop(&self, y: &[T]) -> Stop {
+    fn stop(&self, y: &Array<T>) -> Stop {
         self.stop_for(y)
     }
 

@@ -70,7 +70,7 @@ impl<T: Real> Recipe<'_, T> {
 }
 
 /// To three digits, so that the weight that is printed is the one that was used.
-fn rounded(weight: f64) -> f64 {
+pub(super) fn rounded(weight: f64) -> f64 {
     format!("{weight:.2e}").parse().unwrap_or(weight)
 }
 

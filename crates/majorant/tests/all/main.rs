@@ -10,5 +10,7 @@ mod kinds;
 mod limits;
 mod methods;
 mod optima;
+mod processes;
+mod slabs;
 mod tasks;
 mod tomography;

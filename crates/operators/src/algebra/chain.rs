@@ -4,6 +4,7 @@ use majorant_core::internal::{broadcast_index, check};
 use majorant_core::{Array, Basis, Context, Fit, Operator, Real, Result, Shape, Shaped, Spectrum, Structure};
 
 use super::parts::{Diagonals, Part, diagonal, expect_match, is_pointwise};
+use crate::spectral::waves;
 
 /// `L x = B (A x)`, made by [`then`](crate::Compose::then) or [`scaled`](crate::Compose::scaled).
 ///
@@ -41,7 +42,8 @@ impl<'a, T: Real> Chain<'a, T> {
             return Ok(None);
         }
         let (a, b) = (a.values(), b.values());
-        let (outer, inner) = (self.first.domain().dims(), self.second.domain().dims());
+        let grids = (waves(self.first.domain())?, waves(self.second.domain())?);
+        let (outer, inner) = (grids.0.dims(), grids.1.dims());
         let varies = |axis: usize| a.shape().dims()[axis] > 1 || b.shape().dims()[axis] > 1;
         let dims: Vec<usize> =
             (0..outer.len()).map(|axis| if varies(axis) { outer[axis] } else { 1 }).collect();
@@ -83,6 +85,7 @@ impl<T: Real> Operator<T> for Chain<'_, T> {
         let (first, second) = (self.first.structure(), self.second.structure());
         let mut structure = Structure::unknown()
             .with_factors(vec![&*self.first, &*self.second])
+            .with_slabs(first.takes_slabs() && second.takes_slabs())
             .with_spectrum(|basis| self.spectrum(basis));
         if let Some((a, b)) = first.norm_bound().zip(second.norm_bound()) {
             structure = structure.with_norm_bound(a * b);

@@ -44,6 +44,7 @@ impl<T: Real> Operator<T> for Gain<T> {
         Structure::unknown()
             .with_norm_bound(self.factor.abs().to_f64())
             .with_reach(vec![0; ndim])
+            .with_slabs(true)
             .with_spectrum(move |_| {
                 Ok(Some(Spectrum::new(Array::filled(vec![1; ndim], square)?, Fit::Exact)))
             })

@@ -6,6 +6,7 @@ mod engine;
 mod extension;
 mod gains;
 mod psf;
+mod seams;
 mod separable;
 mod taps;
 
@@ -21,6 +22,9 @@ use engine::Engine;
 pub use engine::Method;
 use extension::Margins;
 use psf::Symmetry;
+use seams::Seams;
+
+use crate::spectral::waves;
 
 /// What a convolution reads past the ends of an axis.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -58,6 +62,7 @@ pub struct Convolution<T> {
     psf: Array<T>,
     boundary: Boundary,
     margins: Vec<Margins>,
+    seams: Option<Seams>,
     symmetry: Symmetry,
     method: Method,
     engine: Engine<T>,
@@ -85,7 +90,8 @@ impl<T: Real> Convolution<T> {
         method: Option<Method>,
     ) -> Result<Self> {
         let refuse = |expected: String| Err(Error::argument("the shape of the PSF", psf.shape(), expected));
-        let extents = || shape.dims().iter().zip(psf.shape().dims());
+        let (whole, taps) = (shape.whole(), psf.shape().dims());
+        let extents = || whole.dims().iter().zip(taps);
         if psf.shape().ndim() != shape.ndim() {
             return refuse(format!("as many axes as {shape}, the array that it blurs"));
         }
@@ -93,11 +99,15 @@ impl<T: Real> Convolution<T> {
             return refuse(format!("at most {shape}, since the boundary is valid"));
         }
         check::all_finite("the PSF", psf)?;
-        let margins: Vec<Margins> = extents().map(|(&n, &k)| Margins::new(n, k, boundary)).collect();
+        let seams = Seams::new(shape, taps, boundary)?;
+        let mut margins: Vec<Margins> =
+            shape.dims().iter().zip(taps).map(|(&n, &k)| Margins::new(n, k, boundary)).collect();
+        seams.iter().for_each(|seams| margins[seams.axis] = seams.margins());
         let extended = Shape::new(margins.iter().map(Margins::len).collect::<Vec<_>>())?;
         memory::require(extended.size() * size_of::<T>(), format_args!("a convolution on {shape}"))?;
-        let shrunk = extended.dims().iter().zip(psf.shape().dims()).map(|(n, k)| n + 1 - k);
-        let codomain = Shape::new(shrunk.collect::<Vec<_>>())?;
+        let lost = |axis: usize| if boundary == Boundary::Valid { taps[axis] - 1 } else { 0 };
+        let shrunk: Vec<_> = (0..taps.len()).map(|axis| whole.dims()[axis] - lost(axis)).collect();
+        let codomain = shape.resized(&shrunk, |axis| -((lost(axis) / 2) as isize))?;
         let method = method.unwrap_or_else(|| Method::choose(psf, &margins, &codomain));
         Ok(Self {
             engine: engine::build(method, psf, &margins, &codomain)?,
@@ -108,6 +118,7 @@ impl<T: Real> Convolution<T> {
             codomain,
             boundary,
             margins,
+            seams,
             method,
         })
     }
@@ -129,7 +140,15 @@ impl<T: Real> Convolution<T> {
             (_, Boundary::Valid) => Fit::Cropped,
             _ => Fit::Approximate,
         };
-        Ok(Some(Spectrum::new(gains::gains(&self.psf, &self.domain, basis == Basis::Cosine)?, fit)))
+        Ok(Some(Spectrum::new(gains::gains(&self.psf, &waves(&self.domain)?, basis == Basis::Cosine)?, fit)))
+    }
+
+    fn run_adjoint(&self, engine: &Engine<T>, y: &[T], out: &mut [T], cx: &Context) -> Result<()> {
+        check::operands(self, out, y)?;
+        match &self.seams {
+            Some(seams) => seams.backward(out, cx, |long| engine::run(engine, y, long, true, cx)),
+            None => engine::run(engine, y, out, true, cx),
+        }
     }
 
     fn squared(&self) -> Result<&Engine<T>> {
@@ -156,12 +175,14 @@ impl<T> Shaped for Convolution<T> {
 impl<T: Real> Operator<T> for Convolution<T> {
     fn apply(&self, x: &[T], out: &mut [T], cx: &Context) -> Result<()> {
         check::operands(self, x, out)?;
-        engine::run(&self.engine, x, out, false, cx)
+        match &self.seams {
+            Some(seams) => seams.forward(x, cx, |long| engine::run(&self.engine, long, out, false, cx)),
+            None => engine::run(&self.engine, x, out, false, cx),
+        }
     }
 
     fn adjoint(&self, y: &[T], out: &mut [T], cx: &Context) -> Result<()> {
-        check::operands(self, out, y)?;
-        engine::run(&self.engine, y, out, true, cx)
+        self.run_adjoint(&self.engine, y, out, cx)
     }
 
     fn structure(&self) -> Structure<'_, T> {
@@ -170,10 +191,8 @@ impl<T: Real> Operator<T> for Convolution<T> {
             .with_norm_bound(self.norm_bound())
             .with_reach(self.psf.shape().dims().iter().map(reach).collect())
             .with_spectrum(|basis| self.spectrum(basis))
-            .with_diagonal(|weights, out, cx| {
-                check::operands(self, out, weights)?;
-                engine::run(self.squared()?, weights, out, true, cx)
-            })
+            .with_diagonal(|weights, out, cx| self.run_adjoint(self.squared()?, weights, out, cx))
+            .with_slabs(true)
     }
 }
 

@@ -137,14 +137,14 @@ fn a_lapped_filter_is_symmetric_and_nearly_the_exact_one() -> Result<()> {
             k.iter().zip(waves).map(|(&k, &n)| 1.0 - (PI * k as f64 / n as f64).cos()).sum::<f64>()
         };
         let gains = Array::from_fn(waves, |k| 1.0 / (0.2 + bend(k)))?;
-        let placement = Placement::lapped(x.shape(), gains.shape())?.unwrap();
+        let placement = Placement::lapped(x.shape(), gains.shape(), Basis::Cosine, true)?.unwrap();
         let filter =
             Filter::<f64>::new(placement.grid(), Basis::Cosine, &placement.gains(&gains, Basis::Cosine)?)?;
         let lapped = |x: &Array<f64>| -> Result<Array<f64>> {
             let (mut grid, mut out) = (vec![f64::NAN; placement.grid().size()], x.map(|_| f64::NAN));
             placement.place(x, 2.0, &mut grid, cx)?;
             filter.apply_in_place(&mut grid, cx)?;
-            placement.lift(&grid, 0.5, false, &mut out, cx).map(|()| out)
+            placement.lift(&mut grid, 0.5, false, &mut out, cx).map(|()| out)
         };
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let (near, mut exact) = (lapped(&x)?, x.clone());
@@ -154,7 +154,7 @@ fn a_lapped_filter_is_symmetric_and_nearly_the_exact_one() -> Result<()> {
         assert!(dot(&error, &error) < 1e-3 * dot(&exact, &exact), "{dims:?}");
     }
     let fast = Shape::new([512, 360])?;
-    assert!(Placement::lapped(&fast, &fast)?.is_none());
+    assert!(Placement::lapped(&fast, &fast, Basis::Cosine, true)?.is_none());
     Ok(())
 }
 
@@ -174,7 +174,7 @@ fn strips_hold_each_sample_of_the_rim_once() -> Result<()> {
             let mut grid = vec![f64::NAN; strip.grid().size()];
             strip.place(&x, 1.0, &mut grid, cx)?;
             assert!(grid.iter().all(|value| value.is_finite()));
-            strip.lift(&grid, 1.0, true, &mut sum, cx)?;
+            strip.lift(&mut grid, 1.0, true, &mut sum, cx)?;
         }
         let is_rim = |at: &[usize]| (0..3).any(|a| at[a] < depths[a] || at[a] + depths[a] >= dims[a]);
         assert_eq!(sum, Array::from_fn(dims, |at| if is_rim(at) { x[flat(at, &dims)] } else { 0.0 })?);

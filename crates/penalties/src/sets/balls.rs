@@ -113,7 +113,12 @@ impl L2Ball {
     fn measure<'a, T: Real>(&'a self, z: Tile<'_, T>, cx: &'a Context) -> Result<Measured<'a>> {
         let mut squares = cx.scratch(1)?;
         squares[0] = squared_norm(z.values(), cx)?;
-        Ok(Measured { squares, first: 0, chain: 128 + z.width() / (64 * vector::BLOCK), radii: &self.radii })
+        Ok(Measured {
+            squares,
+            first: 0,
+            chain: 128 + z.layout().shape().whole().size() / (64 * vector::BLOCK),
+            radii: &self.radii,
+        })
     }
 
     fn spread<T: Real>(&self, _: Tile<'_, T>, numbers: &[f64], out: &mut [T]) {
@@ -124,6 +129,10 @@ impl L2Ball {
 impl Described for L2Ball {
     fn facts(&self) -> Facts {
         convex_set()
+    }
+
+    fn pieces(&self, _: &Layout) -> Result<Pieces> {
+        Ok(Pieces::joined())
     }
 }
 

@@ -4,7 +4,7 @@ use majorant_core::{Context, Real, Result, elementwise, precompiled, vectorized}
 use super::{convex_set, flag, overshoot};
 use crate::radial::magnitudes;
 use crate::scalar::next_down;
-use crate::{Described, Facts, Proximal, Tile};
+use crate::{Described, Facts, Layout, Pieces, Proximal, Tile};
 
 /// The ball `Σ |zᵢ| ≤ radius`, or with groups the ℓ1,2 ball `Σ ‖zᵍ‖ ≤ radius`, which on a gradient bounds
 /// total variation (Chouzenoux, Martin and Pesquet, 2022, (135)).
@@ -27,6 +27,10 @@ impl L1Ball {
 impl Described for L1Ball {
     fn facts(&self) -> Facts {
         Facts { takes_groups: true, ..convex_set() }
+    }
+
+    fn pieces(&self, _: &Layout) -> Result<Pieces> {
+        Ok(Pieces::joined())
     }
 }
 

@@ -92,6 +92,11 @@ impl<'p, T: Real> Leaf<'p, T> {
         self.tile.count * self.tile.len
     }
 
+    /// The same, over all processes.
+    pub fn whole_size(&self) -> usize {
+        self.applied.layout().shape().whole().size()
+    }
+
     /// The number of elements in its widest tile.
     pub fn tile_size(&self) -> usize {
         self.tile.size()

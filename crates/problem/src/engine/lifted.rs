@@ -10,18 +10,21 @@ pub const REFRESH: usize = 100;
 /// keep their images right with no operator product (Chouzenoux, Idier and Moussaoui, 2011, section III-E).
 #[derive(Debug, Default)]
 pub struct Lifted<T> {
+    /// Each is followed by the ghost planes of the stencils that read it.
     pub(super) nodes: Vec<Buffer<T>>,
+    /// The length of the vector itself.
+    pub(super) len: usize,
 }
 
 impl<T: Real> Lifted<T> {
     /// The vector itself.
     pub fn root(&self) -> &[T] {
-        &self.nodes[0]
+        &self.nodes[0][..self.len]
     }
 
     /// The vector itself. After a change its images are wrong until it is [lifted](super::Tree::lift).
     pub fn root_mut(&mut self) -> &mut [T] {
-        &mut self.nodes[0]
+        &mut self.nodes[0][..self.len]
     }
 
     /// `self ← keep · self + Σ weight · other`, in one pass. With `keep` zero the old values are ignored.
@@ -63,7 +66,7 @@ impl<T: Real> Lifted<T> {
 
 impl<T: Real> Variable for Lifted<T> {
     fn keep(&mut self, state: &mut State<'_>) -> Result<()> {
-        keep!(state, self: nodes)
+        keep!(state, self: nodes, len)
     }
 }
 

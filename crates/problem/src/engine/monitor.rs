@@ -17,6 +17,11 @@ pub fn infeasible_share<T: Real>() -> f64 {
     (1e3 * T::EPSILON).max(1e-6)
 }
 
+/// Whether a `residual` is so small that rounding may explain why it falls no further.
+pub fn is_near_rounding<T: Real>(residual: f64) -> bool {
+    residual <= T::EPSILON.powf(0.4)
+}
+
 /// The least violation that is taken as a sign of infeasibility.
 pub const INFEASIBLE_VIOLATION: f64 = 1e-4;
 

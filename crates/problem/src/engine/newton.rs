@@ -1,7 +1,7 @@
 //! Conjugate gradients on `A d = −g`, for Newton and half-quadratic directions.
 
 use majorant_core::internal::vector;
-use majorant_core::{Context, Real, Result};
+use majorant_core::{Context, Error, Real, Result};
 
 use super::{Conditioner, Curvature, Lifted, Objective};
 
@@ -18,6 +18,20 @@ pub struct NewtonSystem<'a, T: Real> {
     pub x: &'a Lifted<T>,
     /// `g`.
     pub gradient: &'a [T],
+}
+
+/// Refuses a forcing term with which conjugate gradients would not end, or not begin.
+pub fn check_forcing(forcing: f64) -> Result<f64> {
+    if (0.0..1.0).contains(&forcing) {
+        return Ok(forcing);
+    }
+    Err(Error::argument("the forcing term", forcing, "a number of at least 0 and below 1"))
+}
+
+/// The forcing term, raised where it asks for a residual below the gradient's own rounding error. If `A` is singular
+/// no direction removes that error, and conjugate gradients would diverge in the attempt.
+pub fn attainable_forcing<T: Real>(forcing: f64, stationarity: f64) -> f64 {
+    forcing.max((100.0 * T::EPSILON / stationarity).min(0.5))
 }
 
 impl<T: Real> NewtonSystem<'_, T> {

@@ -168,7 +168,7 @@ impl<'p, T: Real> Objective<'p, T> {
             let [excess, mut scale] = excesses[part.index];
             if excess > 0.0 && part.leaf.applied.is_cone(scale) {
                 let stiffness =
-                    part.smoothing.balanced * part.leaf.norm(cx)? * (part.leaf.size() as f64).sqrt();
+                    part.smoothing.balanced * part.leaf.norm(cx)? * (part.leaf.whole_size() as f64).sqrt();
                 if stiffness > 0.0 {
                     scale = scale.max(CONE_SHARE * slope.forces[0] / stiffness);
                 }

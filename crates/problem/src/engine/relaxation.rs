@@ -1,6 +1,6 @@
 //! The penalties of an [`Objective`]: their strengths `γ`, their shifts, and the dual variables that they give.
 
-use majorant_core::internal::{Buffer, Probe, check, kernels, vector};
+use majorant_core::internal::{Buffer, check, kernels, vector};
 use majorant_core::{Context, Error, Real, Result};
 
 use super::part::Role;
@@ -36,10 +36,7 @@ impl<T: Real> Objective<'_, T> {
         if !self.is_penalised() {
             return Ok(());
         }
-        // With random signs v, ‖L v‖² has the squared Frobenius norm as its mean.
-        let mut probe = self.tree.lifted()?;
-        Probe::new(0).signs(probe.root_mut());
-        self.tree.lift(&mut probe, cx)?;
+        let probe = self.tree.probe(cx)?;
         let mut sums = vec![[0.0; 3]; self.smoothings.len()];
         for (leaf, sums) in self.tree.leaves.iter().zip(&mut sums) {
             leaf.sweep(Pass::new(2).sums(sums), cx, &|Visit { at, mut spare, sums, .. }| {

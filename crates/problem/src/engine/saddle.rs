@@ -212,7 +212,7 @@ impl<'p, T: Real> Saddle<'p, T> {
             && self.diverges(cx)?
         {
             progress = progress.ending(Status::Infeasible);
-        } else if no_gain && progress.residual() <= T::EPSILON.powf(0.4) {
+        } else if no_gain && super::is_near_rounding::<T>(progress.residual()) {
             progress = progress.ending(Status::Stalled);
         }
         self.progress = progress;

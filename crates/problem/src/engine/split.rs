@@ -123,9 +123,7 @@ impl<'p, T: Real> Split<'p, T> {
         let mut sum = 0.0;
         for (_, leaf) in self.leaves(Side::Gradient).filter(|(_, leaf)| leaf.weight > 0.0) {
             let Some(constant) = leaf.applied.lipschitz() else { return Ok(Err(leaf)) };
-            let mut constant = [constant];
-            cx.max(&mut constant)?;
-            sum += leaf.weight * constant[0] * leaf.norm(cx)?.powi(2);
+            sum += leaf.weight * constant * leaf.norm(cx)?.powi(2);
         }
         Ok(Ok(sum))
     }

@@ -230,6 +230,9 @@ impl<T: Real> Site<'_, T> {
 /// The work of a pass on one tile.
 pub type Task<'a, T> = dyn Fn(Visit<'_, '_, T>) -> Result<()> + Sync + 'a;
 
+/// A band, with its shares of the pass's arrays and its totals.
+type Job<'a, T> = (&'a Range<usize>, [&'a mut [T]; STATES], &'a mut [f64]);
+
 impl<T: Real> Leaf<'_, T> {
     /// Runs `task` on each tile.
     pub fn sweep(&self, pass: Pass<'_, T>, cx: &Context, task: &Task<'_, T>) -> Result<()> {
@@ -253,10 +256,9 @@ impl<T: Real> Leaf<'_, T> {
             jobs[index % rounds].push((band, shares, totals));
         }
 
-        for jobs in jobs {
+        let round = |jobs: Vec<Job<'_, T>>, target: Option<&mut [T]>, ghosts: &mut [T]| {
             let claims = jobs.iter().map(|(band, ..)| self.footprint(band));
-            let windows =
-                target.as_deref_mut().map(|target| Window::split(target, claims)).unwrap_or_default();
+            let windows = target.map(|target| Window::split(target, ghosts, claims)).unwrap_or_default();
             let windows = windows.into_iter().map(Some).chain(std::iter::repeat_with(|| None));
             cx.for_each(
                 self.size(),
@@ -277,8 +279,16 @@ impl<T: Real> Leaf<'_, T> {
                         })
                     })
                 },
-            )?;
-        }
+            )
+        };
+        match (self.stencil, target) {
+            (Some(stencil), Some(target)) => stencil.with_ghosts(target, cx, |target, ghosts| {
+                jobs.into_iter().try_for_each(|jobs| round(jobs, Some(target), ghosts))
+            }),
+            (_, mut target) => {
+                jobs.into_iter().try_for_each(|jobs| round(jobs, target.as_deref_mut(), &mut []))
+            }
+        }?;
 
         for band in totals.chunks_exact(room) {
             sums.iter_mut().zip(band).for_each(|(sum, part)| *sum += part);

@@ -163,7 +163,7 @@ impl Tally {
             }
             let [excess, scale] = self.excesses[index];
             // A set with no size of its own is measured against a share of the unknown's.
-            let floor = 1e-2 * leaf.norm(cx)? * forces.size() / (leaf.size() as f64).sqrt();
+            let floor = 1e-2 * leaf.norm(cx)? * forces.size() / (leaf.whole_size() as f64).sqrt();
             let scale = if leaf.applied.is_cone(scale) { scale.max(floor) } else { scale };
             violation = violation.max(Applied::<T>::violation([excess, scale]));
             if split.sides[index] != Side::Primal {

@@ -1,6 +1,6 @@
 //! A problem's operators as a tree, so that each is applied once however many terms use it.
 
-use majorant_core::internal::{Buffer, check, vector};
+use majorant_core::internal::{Buffer, Probe, Stencil, check, vector};
 use majorant_core::{Context, Error, Operator, Real, Result, Scratch, Shape, State, Variable};
 use majorant_penalties::internal::Applied;
 
@@ -73,20 +73,41 @@ impl<'p, T: Real> Tree<'p, T> {
         [self.shape.size()].into_iter().chain(images)
     }
 
+    /// The stencils that read a node through ghost planes.
+    fn borrowers(&self, node: usize) -> impl Iterator<Item = &Stencil> {
+        let stencils =
+            self.leaves.iter().filter(move |leaf| leaf.node == node).filter_map(|leaf| leaf.stencil);
+        stencils.filter(|stencil| stencil.ghost_size() > 0)
+    }
+
+    fn sizes_with_ghosts(&self) -> impl Iterator<Item = usize> {
+        let ghosts = |node| self.borrowers(node).next().map_or(0, Stencil::ghost_size);
+        self.sizes().enumerate().map(move |(node, size)| size.saturating_add(ghosts(node)))
+    }
+
     /// The number of values in a lifted vector.
     pub fn lifted_size(&self) -> usize {
-        self.sizes().fold(0, usize::saturating_add)
+        self.sizes_with_ghosts().fold(0, usize::saturating_add)
     }
 
     /// The zero vector.
     pub fn lifted(&self) -> Result<Lifted<T>> {
-        Ok(Lifted { nodes: self.sizes().map(Buffer::zeros).collect::<Result<_>>()? })
+        let nodes = self.sizes_with_ghosts().map(Buffer::zeros).collect::<Result<_>>()?;
+        Ok(Lifted { nodes, len: self.shape.size() })
     }
 
     /// The first iterate, not yet lifted.
     pub fn start(&self, problem: &Problem<'_, T>, from: Start<'_, T>, cx: &Context) -> Result<Lifted<T>> {
         let mut x = self.lifted()?;
         from.write(problem, x.root_mut(), cx).map(|()| x)
+    }
+
+    /// A vector `v` of random signs, for which `‖L v‖²` has the trace of `LᵀL` as its mean.
+    pub fn probe(&self, cx: &Context) -> Result<Lifted<T>> {
+        let mut probe = self.lifted()?;
+        let signs = Probe::new(0).over(self.shape).map(|number| T::ONE.copysign(T::of(number)));
+        probe.root_mut().iter_mut().zip(signs).for_each(|(value, sign)| *value = sign);
+        self.lift(&mut probe, cx).map(|()| probe)
     }
 
     /// `x` with its images.
@@ -100,8 +121,12 @@ impl<'p, T: Real> Tree<'p, T> {
     pub fn lift(&self, vector: &mut Lifted<T>, cx: &Context) -> Result<()> {
         for (index, &(parent, operator)) in self.branches.iter().enumerate() {
             let (earlier, later) = vector.nodes.split_at_mut(index + 1);
-            operator.apply(&earlier[parent], &mut later[0], cx)?;
+            let (input, output) = (operator.domain().size(), operator.codomain().size());
+            operator.apply(&earlier[parent][..input], &mut later[0][..output], cx)?;
             cx.count_products(1, 0);
+        }
+        for (node, values) in vector.nodes.iter_mut().enumerate() {
+            self.borrowers(node).try_for_each(|stencil| stencil.fetch_ghosts(values))?;
         }
         Ok(())
     }

@@ -1,31 +1,18 @@
 //! The subspaces that solve Newton's equations `∇²F d + g = 0` by preconditioned conjugate gradients.
 
 use majorant_core::internal::vector;
-use majorant_core::{Error, Real, Result, State};
-use majorant_problem::engine::{Curvature, NewtonSystem};
+use majorant_core::{Real, Result, State};
+use majorant_problem::engine::{Curvature, NewtonSystem, attainable_forcing, check_forcing};
 
 use super::{Columns, Directions};
 
 /// Conjugate gradients end within as many steps as there are unknowns, but for rounding, which this factor allows for.
 const ROUNDING_ALLOWANCE: usize = 4;
 
-fn check_forcing(forcing: f64) -> Result<f64> {
-    if (0.0..1.0).contains(&forcing) {
-        return Ok(forcing);
-    }
-    Err(Error::argument("the forcing term", forcing, "a number of at least 0 and below 1"))
-}
-
-/// The forcing term, raised where it asks for a residual below the gradient's own rounding error. If the Hessian
-/// is singular no direction removes that error, and conjugate gradients would diverge in the attempt.
-fn attainable<T: Real>(forcing: f64, d: &Columns<'_, '_, T>) -> f64 {
-    forcing.max((100.0 * T::EPSILON / d.stationarity).min(0.5))
-}
-
 fn system<'a, T: Real>(d: &Columns<'a, '_, T>) -> (NewtonSystem<'a, T>, usize) {
     let Columns { objective, conditioner, x, gradient, .. } = *d;
     let system = NewtonSystem { objective, conditioner, curvature: Curvature::Hessian, x, gradient };
-    (system, ROUNDING_ALLOWANCE.saturating_mul(gradient.len()))
+    (system, ROUNDING_ALLOWANCE.saturating_mul(objective.tree.shape().whole().size()))
 }
 
 /// `[dₖˡ, dₖ₋₁, …, dₖ₋ₘ]`, where `dₖˡ` is the first iterate of conjugate gradients with `‖∇²F d + g‖ ≤ η ‖g‖`
@@ -50,7 +37,8 @@ impl<T: Real> Directions<T> for TruncatedNewton {
 
     fn update(&mut self, d: &mut Columns<'_, '_, T>) -> Result<()> {
         d.rotate(1..)?;
-        let ((system, limit), tree, forcing) = (system(d), &d.objective.tree, attainable(self.forcing, d));
+        let ((system, limit), tree, forcing) =
+            (system(d), &d.objective.tree, attainable_forcing::<T>(self.forcing, d.stationarity));
         let [z, p] = match &mut d.workspace.vectors {
             Some(vectors) => vectors,
             absent => absent.insert([tree.lifted()?, tree.lifted()?]),
@@ -99,7 +87,8 @@ impl<T: Real> Directions<T> for SesopTn {
 
     fn update(&mut self, d: &mut Columns<'_, '_, T>) -> Result<()> {
         d.rotate(3..)?;
-        let ((system, limit), cx, forcing) = (system(d), d.cx, attainable(self.forcing, d));
+        let ((system, limit), cx, forcing) =
+            (system(d), d.cx, attainable_forcing::<T>(self.forcing, d.stationarity));
         d.workspace.drift.iter_mut().take(3).for_each(|drift| *drift = 1.0);
         let mut residual = cx.scratch(d.gradient.len())?;
         if let [first, second, third, ..] = &mut *d.d {

@@ -3,6 +3,7 @@
 #[cfg_attr(feature = "hdf5-c", path = "c_library.rs")]
 #[cfg_attr(not(feature = "hdf5-c"), path = "pure_rust.rs")]
 mod backend;
+mod room;
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -23,6 +24,7 @@ use crate::sample::Float;
 use crate::{Archive, Attribute, Entry, Loaded, Metadata, SampleType};
 pub(crate) use backend::Element;
 pub(super) use backend::Store;
+use room::Room;
 
 const DEFAULT_NAME: &str = "/data";
 
@@ -188,6 +190,13 @@ pub(super) fn create<T: Float>(
     Ok(Box::new(Growing { output, edited, draft }))
 }
 
+/// Makes `draft` what `target` is to become but for the values, and says where those begin.
+pub(super) fn reserve<T: Float>(draft: &mut Draft, target: &Location, shape: &Shape) -> Result<Vec<u64>> {
+    let mut edited = Edited::begin(&mut draft.file, &draft.path, target)?;
+    let room = Room::make::<T>(edited.store()?, name_of(target), shape)?;
+    edited.close().and_then(|()| Room::find_all(&[room], &draft.path))
+}
+
 fn name_of(target: &Location) -> &str {
     target.dataset.as_deref().unwrap_or(DEFAULT_NAME)
 }
@@ -245,21 +254,31 @@ impl<T: Float> Sink<T> for Growing {
     }
 }
 
-/// Writes `archive` into the empty file `draft`.
-pub(super) fn write_archive(draft: &Path, archive: &Archive) -> Result<()> {
+/// Writes `archive` into the empty file `draft`. Arrays that processes share only get room, and it says where.
+pub(super) fn write_archive(draft: &Path, archive: &Archive) -> Result<Vec<u64>> {
+    fn put<T: Float>(store: &Store, name: &str, array: &Array<T>) -> Result<Option<Room>> {
+        match array.shape().slab() {
+            Some(_) => Room::make::<T>(store, name, &array.shape().whole()).map(Some),
+            None => store.write(name, array).map(|()| None),
+        }
+    }
     let groups = archive.groups()?;
-    let store = Store::edit(draft, false)?;
-    let fill = || {
+    let (store, mut rooms) = (Store::edit(draft, false)?, Vec::new());
+    let mut fill = || {
         groups.iter().try_for_each(|group| store.require_group(group))?;
         for (group, attributes) in &archive.attributes {
             attributes.iter().try_for_each(|(name, value)| store.annotate(group, name, value))?;
         }
-        archive.datasets.iter().try_for_each(|(name, dataset)| match dataset {
-            Dataset::Single(array) => store.write(name, array),
-            Dataset::Double(array) => store.write(name, array),
-        })
+        for (name, dataset) in &archive.datasets {
+            rooms.extend(match dataset {
+                Dataset::Single(array) => put(&store, name, array)?,
+                Dataset::Double(array) => put(&store, name, array)?,
+            });
+        }
+        Ok(())
     };
-    fill().and(store.close())
+    fill().and(store.close())?;
+    Room::find_all(&rooms, draft)
 }
 
 fn no_group(name: &str) -> Error {

@@ -1,13 +1,15 @@
 //! The finished slabs of a scan, on the disk, so that a run that was cut off need not solve them again.
 //!
 //! A record is a key, a [`Tally`], the slices and a checksum, all little-endian. The key is a hash of all that
-//! decides the slab, so a record of another scan, or a torn one, is simply not used.
+//! decides the slab, so a record of another scan, or a torn one, is simply not used. Each slab's record has its own
+//! place, so several processes can write theirs at once.
 
 use std::fs::File;
 use std::hash::{DefaultHasher, Hasher};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
+use majorant_core::internal::Group;
 use majorant_core::{Error, ErrorKind, Real, Report, Result};
 
 const MAGIC: &[u8] = b"majorant ct slabs 1\n";
@@ -33,6 +35,12 @@ impl Tally {
         Self(std::array::from_fn(|i| if i < 4 { self.0[i] + other.0[i] } else { self.0[i].max(other.0[i]) }))
     }
 
+    /// The tally of all processes.
+    pub(super) fn joined(self, group: &Group) -> Self {
+        let (sums, maxima) = (group.totals(self.0), group.maxima(self.0));
+        Self(std::array::from_fn(|i| if i < 4 { sums[i] } else { maxima[i] }))
+    }
+
     pub(super) fn write(self, report: &mut Report) {
         let [iterations, objective, forward, adjoint, violation, residual] = self.0;
         (report.iterations, report.objective) = (iterations as usize, objective);
@@ -55,11 +63,15 @@ fn checksum(record: &[u8]) -> [u8; 8] {
     hasher.finish().to_le_bytes()
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Journal<'p> {
     path: &'p Path,
-    /// Where the next slab's record begins.
-    end: u64,
+    /// Where the present slab's record begins.
+    place: u64,
 }
+
+/// The bytes of a record besides its slices.
+const FRAME: usize = 64;
 
 impl<'p> Journal<'p> {
     /// Refuses a file that holds something else.
@@ -72,13 +84,18 @@ impl<'p> Journal<'p> {
                 format!("{} is in the way of the record of finished slabs; move it", path.display());
             return Err(Error::invalid(message));
         }
-        Ok(Self { path, end: MAGIC.len() as u64 })
+        Ok(Self { path, place: MAGIC.len() as u64 })
     }
 
-    /// Fills `slices` from the next record, if that is whole and has this `key`.
-    pub(super) fn recall<T: Real>(&mut self, key: u64, slices: &mut [T]) -> Option<Tally> {
-        let (mut file, mut record) = (File::open(self.path).ok()?, vec![0; 64 + size_of_val(slices)]);
-        file.seek(SeekFrom::Start(self.end)).and_then(|_| file.read_exact(&mut record)).ok()?;
+    /// Turns to the slab with this `number`, before which lie so many `voxels`.
+    pub(super) fn at<T: Real>(self, number: usize, voxels: usize) -> Self {
+        Self { place: (MAGIC.len() + number * FRAME + voxels * size_of::<T>()) as u64, ..self }
+    }
+
+    /// Fills `slices` from the record, if that is whole and has this `key`.
+    pub(super) fn recall<T: Real>(&self, key: u64, slices: &mut [T]) -> Option<Tally> {
+        let (mut file, mut record) = (File::open(self.path).ok()?, vec![0; FRAME + size_of_val(slices)]);
+        file.seek(SeekFrom::Start(self.place)).and_then(|_| file.read_exact(&mut record)).ok()?;
         let (body, sum) = record.split_last_chunk::<8>()?;
         if body[..8] != key.to_le_bytes() || *sum != checksum(body) {
             return None;
@@ -91,12 +108,11 @@ impl<'p> Journal<'p> {
             .iter_mut()
             .zip(body[56..].chunks_exact(size_of::<T>()))
             .for_each(|(x, bytes)| *x = T::of(number(bytes)));
-        self.end += record.len() as u64;
         Some(Tally(std::array::from_fn(|i| number(&body[8 + 8 * i..][..8]))))
     }
 
-    /// Makes this the next record, and the last.
-    pub(super) fn note<T: Real>(&mut self, key: u64, tally: Tally, slices: &[T]) -> Result<()> {
+    /// Writes the record.
+    pub(super) fn note<T: Real>(&self, key: u64, tally: Tally, slices: &[T]) -> Result<()> {
         let mut record = key.to_le_bytes().to_vec();
         record.extend(tally.0.iter().flat_map(|number| number.to_le_bytes()));
         for value in slices.iter().map(|value| value.to_f64()) {
@@ -106,7 +122,7 @@ impl<'p> Journal<'p> {
             }
         }
         record.extend(checksum(&record));
-        self.append(&record).map_err(|error| {
+        self.store(&record).map_err(|error| {
             Error::new(
                 ErrorKind::Io,
                 format!("{}: cannot record a finished slab: {error}", self.path.display()),
@@ -114,13 +130,11 @@ impl<'p> Journal<'p> {
         })
     }
 
-    fn append(&mut self, record: &[u8]) -> io::Result<()> {
+    fn store(&self, record: &[u8]) -> io::Result<()> {
         let mut file = File::options().write(true).create(true).truncate(false).open(self.path)?;
         file.write_all(MAGIC)?;
-        file.set_len(self.end)?;
-        file.seek(SeekFrom::End(0))?;
+        file.seek(SeekFrom::Start(self.place))?;
         file.write_all(record)?;
-        self.end += record.len() as u64;
         file.sync_data()
     }
 }

@@ -1,5 +1,6 @@
 //! Parallel-beam computed tomography.
 
+mod account;
 mod angles;
 mod camera;
 mod center;
@@ -14,7 +15,8 @@ mod slabs;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use majorant_core::{Array, Driver, Real, Result, Shape, Stop};
+use majorant_core::internal::Group;
+use majorant_core::{Array, Driver, Error, Real, Result, Shape, Stop};
 
 use super::Restoration;
 use super::task::{Configured, Settings};
@@ -124,8 +126,27 @@ impl<'a, T: Real> Ct<'a, T> {
         mut write: impl FnMut(&Array<T>) -> Result<()>,
         driver: impl Into<Driver<'d, T>>,
     ) -> Result<(Array<T>, Restoration<T>)> {
-        Course::new(self, shape, &mut read)?.run(&mut |_, x, _| write(x), driver.into())
+        self.stream_among(shape, &mut read, &mut |_, x| write(x), driver.into(), &Group::ALONE)?
+            .ok_or_else(no_row)
     }
+
+    /// The same for one of the processes in `group`, under a driver of its own. `write` gets this process's slabs,
+    /// each with the number of its first slice. Only the first process gets a result.
+    #[doc(hidden)]
+    pub fn stream_among(
+        &self,
+        shape: &Shape,
+        read: &mut dyn FnMut(Range<usize>) -> Result<Array<T>>,
+        write: &mut dyn FnMut(usize, &Array<T>) -> Result<()>,
+        driver: Driver<'_, T>,
+        group: &Group,
+    ) -> Result<Option<(Array<T>, Restoration<T>)>> {
+        Course::new(self, shape, read)?.run(&mut |first, x, _| write(first, x), driver, group)
+    }
+}
+
+fn no_row() -> Error {
+    Error::invalid("the scan has no row")
 }
 
 impl<'a, T: Real> Configured<'a, T> for Ct<'a, T> {
@@ -134,7 +155,7 @@ impl<'a, T: Real> Configured<'a, T> for Ct<'a, T> {
     }
 
     /// The image has long ceased to change at this residual, and a product is dear.
-    fn stop_for(&self, _: &[T]) -> Stop {
+    fn stop_for(&self, _: &Array<T>) -> Stop {
         Stop::default().tolerance(1e-3)
     }
 
@@ -155,7 +176,7 @@ impl<'a, T: Real> Configured<'a, T> for Ct<'a, T> {
             }
             Ok(())
         };
-        let (_, typical) = course.run(&mut write, driver)?;
+        let (_, typical) = course.run(&mut write, driver, &Group::ALONE)?.ok_or_else(no_row)?;
         Ok(Restoration { x, residual, ..typical })
     }
 }

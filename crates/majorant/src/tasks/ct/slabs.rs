@@ -1,17 +1,18 @@
-//! The solve of a scan, a slab of slices at a time.
+//! The solve of a scan, a slab of slices at a time. Several processes take a slab each, in rounds.
 
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use majorant_core::{Array, Context, Driver, Error, ErrorKind, Iteration, Real, Report, Result, Status};
+use majorant_core::internal::Group;
+use majorant_core::{Array, Context, Driver, Error, ErrorKind, Iteration, Real, Result};
 
-use super::camera::Losses;
+use super::account::Account;
 use super::course::Course;
 use super::journal::{Journal, Tally, key};
 use crate::tasks::measured::contrast;
 use crate::tasks::recipe::Recipe;
 use crate::tasks::task::Settings;
-use crate::tasks::weight::Choice;
+use crate::tasks::weight::{Choice, rounded};
 use crate::tasks::{Noise, Restoration};
 
 /// The slices that are solved on each side of a slab and then dropped, since the penalty ties neighbours.
@@ -69,17 +70,19 @@ impl<T: Real> Course<'_, '_, T> {
         if settings.weight.is_none() && rows > 1 {
             let ratio = settings.spacing.as_ref().map_or(1.0, |steps| (steps[1] / steps[0]).min(1.0));
             let weight = choice.weight / (1.0 + NEIGHBOURS * ratio * (1.0 - 1.0 / rows as f64));
-            choice.weight = format!("{weight:.2e}").parse().unwrap_or(weight);
+            choice.weight = rounded(weight);
         }
         Ok((recipe, Choice { time: Duration::ZERO, ..choice }))
     }
 
     /// Writes every slab, and returns the typical slice's sinogram and restoration, with the report of the whole.
+    /// Of the processes in `group` only the first gets those.
     pub(super) fn run(
         mut self,
         write: Write<'_, T>,
         mut driver: Driver<'_, T>,
-    ) -> Result<(Array<T>, Restoration<T>)> {
+        group: &Group,
+    ) -> Result<Option<(Array<T>, Restoration<T>)>> {
         let (own, settings, slabs) = (Context::new(), self.settings.clone(), self.slabs());
         let (cx, [angles, rows, bins]) = (driver.given_context().unwrap_or(&own), self.source.dims);
         let widened = |kept: &Range<usize>| kept.start.saturating_sub(MARGIN)..rows.min(kept.end + MARGIN);
@@ -91,9 +94,15 @@ impl<T: Real> Course<'_, '_, T> {
                 slabs.len()
             )));
         }
-        let mut journal =
-            self.ct.journal.as_deref().filter(|_| slabs.len() > 1).map(Journal::new).transpose()?;
-        let (recipe, choice) = self.prepare(&settings, thick, &driver, cx)?;
+        let journal = self.ct.journal.as_deref().filter(|_| slabs.len() > 1).map(Journal::new).transpose()?;
+        let (recipe, mut choice) = self.prepare(&settings, thick, &driver, cx)?;
+        group.broadcast(0, std::slice::from_mut(&mut choice.weight))?;
+        if slabs.len() < group.count() {
+            let (count, busy) = (group.count(), slabs.len());
+            self.warnings.push(format!(
+                "the scan has work for {busy} of the {count} processes; a smaller --slab makes more"
+            ));
+        }
         let (stop, area) = (*driver.stop(), self.geometry.side().pow(2));
         let description = {
             let Settings { noise, prior, bounds, spacing, method, .. } = &self.ct.settings;
@@ -115,37 +124,35 @@ impl<T: Real> Course<'_, '_, T> {
             )
         };
 
-        let (mut tally, mut losses, mut shown) = (Tally::default(), Losses::default(), None);
-        let (mut last, mut pace) = (None::<Restoration<T>>, None);
-        for (number, kept) in slabs.iter().enumerate() {
-            let status = last.as_ref().map(|last| last.report.status);
-            if matches!(status, Some(Status::Interrupted | Status::TimeLimit)) {
-                self.warnings.push(format!(
-                    "slices {} to {} were not begun, and are zero",
-                    kept.start,
-                    rows - 1
-                ));
-                let empty = Array::zeros([1, bins, bins])?;
-                (kept.start..rows).try_for_each(|row| write(row, &empty, None))?;
+        let (mut account, mut pace) = (Account::new(), None);
+        for round in (0..slabs.len()).step_by(group.count()) {
+            if account.is_halted(group)? {
+                let (first, empty) = (slabs[round].start, Array::zeros([1, bins, bins])?);
+                self.warnings.push(format!("slices {first} to {} were not begun, and are zero", rows - 1));
+                (first..rows).filter(|_| group.is_first()).try_for_each(|row| write(row, &empty, None))?;
                 break;
             }
+            let number = round + group.rank();
+            let Some(kept) = slabs.get(number) else { break };
             let (range, clock) = (widened(kept), Instant::now());
             let (data, first) = (self.rows(range.clone())?, kept.start - range.start);
-            data.losses[first..][..kept.len()].iter().for_each(|&lost| losses.add(lost));
+            data.losses[first..][..kept.len()].iter().for_each(|&lost| account.losses.add(lost));
             let (model, voxels) =
                 (data.model(&self.geometry, settings.noise, cx)?, first * area..(first + kept.len()) * area);
 
-            // The last slab is always solved, and gives the report its method.
-            let mut entry = journal.as_mut().filter(|_| kept.end < rows).map(|journal| {
+            // A process's last slab is always solved, and gives the report its method.
+            let entry = journal.filter(|_| number + group.count() < slabs.len()).map(|journal| {
                 let arrays = [Some(&*data.data.values), data.data.known.as_ref()].into_iter().flatten();
-                (journal, key(&format!("{description} {kept:?}"), arrays.map(Array::as_slice)))
+                (
+                    journal.at::<T>(number, kept.start * area),
+                    key(&format!("{description} {kept:?}"), arrays.map(Array::as_slice)),
+                )
             });
             let mut x = model.start.clone();
-            let recalled =
-                entry.as_mut().and_then(|(journal, key)| journal.recall(*key, &mut x[voxels.clone()]));
+            let recalled = entry.and_then(|(journal, key)| journal.recall(key, &mut x[voxels.clone()]));
             let residual = if let Some(earlier) = recalled {
                 (settings.watcher)(&format!("slices {} to {} were already solved", kept.start, kept.end - 1));
-                tally = tally.and(earlier);
+                account.tally = account.tally.and(earlier);
                 model.residual(&x, cx)?
             } else {
                 drop(x);
@@ -160,15 +167,13 @@ impl<T: Real> Course<'_, '_, T> {
                     let driver = driver.stage(number)?.after(self.spent());
                     recipe.solve(&model, &choice, driver.watch_residual(progress))
                 }?;
-                let own = Tally::of(&solved.report);
                 if let Some((journal, key)) = entry.filter(|_| solved.report.converged()) {
-                    journal.note(key, own, &solved.x[voxels])?;
+                    journal.note(key, Tally::of(&solved.report), &solved.x[voxels])?;
                 }
-                (tally, pace) = (tally.and(own), Some(clock.elapsed().as_secs_f64() / kept.len() as f64));
-                last.iter().for_each(|earlier| carry_over(&earlier.report, &mut solved.report));
+                pace = Some(clock.elapsed().as_secs_f64() / (kept.len() * group.count()) as f64);
                 x = std::mem::replace(&mut solved.x, Array::zeros([1])?);
                 let residual = std::mem::replace(&mut solved.residual, Array::zeros([1])?);
-                last = Some(solved);
+                account.enter(solved);
                 residual
             };
 
@@ -187,19 +192,22 @@ impl<T: Real> Course<'_, '_, T> {
                 let at = self.typical.min(kept.end - 1) - range.start;
                 let sinogram = |data: &Array<T>| part(data, at, 1)?.reshaped([angles, bins]);
                 let slice = self.geometry.frame(&x, at, 1)?.reshaped([bins, bins])?;
-                shown = Some([sinogram(data.lines())?, slice, sinogram(&residual)?]);
+                account.shown = Some((number, [sinogram(data.lines())?, slice, sinogram(&residual)?]));
             }
         }
 
-        let ([lines, x, residual], mut last) =
-            shown.zip(last).ok_or_else(|| Error::invalid("the scan has no row"))?;
+        account.join(group)?;
+        let Account { tally, losses, shown, last } = account;
+        let Some(((_, [lines, x, residual]), mut last)) = shown.zip(last).filter(|_| group.is_first()) else {
+            return Ok(None);
+        };
         tally.write(&mut last.report);
         last.report.duality_gap = last.report.duality_gap.filter(|_| slabs.len() == 1);
         last.report.seconds = self.spent().as_secs_f64();
         last.report
             .warnings
             .splice(0..0, losses.warning(angles * rows * bins).into_iter().chain(self.warnings));
-        Ok((lines, Restoration { x, residual, center: Some(self.geometry.center), ..last }))
+        Ok(Some((lines, Restoration { x, residual, center: Some(self.geometry.center), ..last })))
     }
 }
 
@@ -227,11 +235,4 @@ fn narrator<'w, T: Real>(
             "slices {first} to {last} of {rows}: iteration {count}, residual {residual:.1e}{left}"
         ));
     }
-}
-
-/// Keeps the warnings of `earlier` slabs, and their status unless they converged or this one did not.
-fn carry_over(earlier: &Report, report: &mut Report) {
-    report.status = if report.converged() { earlier.status } else { report.status };
-    report.warnings.retain(|warning| !earlier.warnings.contains(warning));
-    report.warnings.splice(0..0, earlier.warnings.iter().cloned());
 }

@@ -93,7 +93,9 @@ impl<T: Real> Variable for Diagonal<T> {
 }
 
 fn invert<T: Real>(diagonal: &mut [T], cx: &Context) -> Result<()> {
-    let mean = vector::sum(diagonal, cx)? / diagonal.len() as f64;
+    let [sum, count] =
+        vector::sums(diagonal.len(), cx, |r| [kernels::sum(&diagonal[r.clone()]), r.len() as f64])?;
+    let mean = sum / count;
     let floor = T::of(if mean > 0.0 { FLOOR * mean } else { 1.0 });
     vector::update(diagonal, cx, |_, entries| elementwise!(entries = |entry| T::ONE / (entry.abs() + floor)))
 }

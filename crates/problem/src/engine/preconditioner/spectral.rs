@@ -2,7 +2,7 @@
 
 use majorant_core::internal::{Buffer, broadcast_add, kernels, vector};
 use majorant_core::{Array, Basis, Context, Fit, Real, Result, Shape, Spectrum, elementwise};
-use majorant_operators::internal::{Filter, Placement};
+use majorant_operators::internal::{Filter, Placement, waves};
 
 use crate::engine::{Leaf, Tree};
 
@@ -43,9 +43,8 @@ impl<T: Real> Spectral<T> {
         let cropped = parts.iter().find(|part| is_cropped(part)).map(|&(leaf, ..)| leaf);
         parts.retain(|part| cropped.is_some() && !is_cropped(part));
 
-        let may_lap = basis == Basis::Cosine && !must_be_exact;
-        let placement = may_lap.then(|| Placement::lapped(tree.shape(), gains.values.shape())).transpose()?;
-        let inverse = Inverse::new(tree.shape(), &gains, placement.flatten(), &[], cx)?;
+        let placement = Placement::lapped(tree.shape(), gains.values.shape(), basis, !must_be_exact)?;
+        let inverse = Inverse::new(tree.shape(), &gains, placement, &[], cx)?;
         drop(gains);
         let strips = cropped.map(|leaf| rim(tree.shape(), basis, leaf, &parts, cx)).transpose()?;
         Ok(Some(Self { inverse, strips: strips.unwrap_or_default() }))
@@ -110,7 +109,11 @@ impl<T: Real> Inverse<T> {
         mask: &[T],
         cx: &Context,
     ) -> Result<Self> {
-        let filter = if kernels::max_abs(&gains.values) <= SINGLE_PRECISION_RANGE {
+        let mut range = [kernels::max_abs(&gains.values)];
+        if placement.as_ref().is_some_and(Placement::is_shared) {
+            cx.max(&mut range)?;
+        }
+        let filter = if range[0] <= SINGLE_PRECISION_RANGE {
             Precision::Single(Placed::new(shape, gains, placement, mask, cx)?)
         } else {
             Precision::Full(Placed::new(shape, gains, placement, mask, cx)?)
@@ -173,7 +176,7 @@ impl<S: Real> Placed<S> {
         mask(&mut grid)?;
         self.filter.apply_in_place(&mut grid, cx)?;
         mask(&mut grid)?;
-        placement.lift(&grid, after, has_mask, out, cx)
+        placement.lift(&mut grid, after, has_mask, out, cx)
     }
 }
 
@@ -183,6 +186,7 @@ fn best_basis<'a, T: Real>(
     curvatures: &[f64],
 ) -> Result<Option<(Basis, Vec<Part<'a, T>>)>> {
     let mut best: Option<([usize; 2], Basis, Vec<Part<'a, T>>)> = None;
+    let waves = waves(tree.shape())?;
     'bases: for basis in [Basis::Cosine, Basis::Fourier] {
         let (mut parts, mut inexact) = (Vec::new(), [0; 2]);
         for (leaf, &curvature) in
@@ -190,7 +194,7 @@ fn best_basis<'a, T: Real>(
         {
             let spectrum = leaf.term.operator().structure().spectrum(basis)?;
             let fits = |spectrum: &Spectrum<T>| {
-                let (dims, full) = (spectrum.values().shape().dims(), tree.shape().dims());
+                let (dims, full) = (spectrum.values().shape().dims(), waves.dims());
                 dims.len() == full.len() && dims.iter().zip(full).all(|(&m, &n)| m == 1 || m == n)
             };
             let Some(spectrum) = spectrum.filter(fits) else { continue 'bases };
@@ -219,7 +223,8 @@ fn rim<T: Real>(
     cx: &Context,
 ) -> Result<Vec<Inverse<T>>> {
     let operator = cropped.term.operator();
-    let widths = shape.dims().iter().zip(operator.codomain().dims()).map(|(n, m)| n.abs_diff(*m));
+    let (scene, frame) = (shape.whole(), operator.codomain().whole());
+    let widths = scene.dims().iter().zip(frame.dims()).map(|(n, m)| n.abs_diff(*m));
     let (width, mut mean) = (widths.max().unwrap_or(0) as f64, 0.0);
     for (_, curvature, spectrum) in others {
         let gains = spectrum.values();

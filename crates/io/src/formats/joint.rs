@@ -1,0 +1,78 @@
+//! Which formats several processes can write at once, and how the others are written.
+
+use std::io::Seek;
+use std::path::Path;
+
+use majorant_core::internal::Group;
+use majorant_core::{Array, Result, Shape};
+
+use super::{Format, check, guarded, hdf5, naming, npy, tiff};
+use crate::archive::Dataset;
+use crate::atomic::Draft;
+use crate::fault::unwritten;
+use crate::joint::Joint;
+use crate::location::Location;
+use crate::sample::Float;
+use crate::{Archive, Metadata};
+
+/// A file for an array of this whole `shape`, with the warnings; or none, if its format does not hold the values as
+/// they lie in memory.
+pub(crate) fn create<T: Float>(
+    target: &Path,
+    shape: &Shape,
+    metadata: &Metadata,
+    group: &Group,
+) -> Result<Option<(Joint, Vec<String>)>> {
+    let (location, mut warnings) = (Location::parse(target), Vec::new());
+    let format = group.agree(check(&location, shape, metadata))?;
+    match format {
+        Format::Npy | Format::Hdf5 => {}
+        Format::Tiff if tiff::check(shape, metadata)?.has_channels_last() => {}
+        _ => return Ok(None),
+    }
+    let joint = Joint::open(group, 1, || {
+        let mut draft = Draft::beside(&location.file)?;
+        match format {
+            Format::Npy => npy::write_header::<T>(&mut draft.file, shape)?,
+            Format::Tiff => warnings = tiff::write_header::<T>(&mut draft.file, shape, metadata)?,
+            _ => return guarded(|| hdf5::reserve::<T>(&mut draft, &location, shape)).map(|at| (draft, at)),
+        }
+        let offset = draft.file.stream_position().map_err(unwritten)?;
+        Ok((draft, vec![offset]))
+    })?;
+    Ok(Some((joint, naming(target, warnings))))
+}
+
+/// Writes an array of which each process holds a `slab`.
+pub(super) fn save<T: Float>(target: &Path, slab: &Array<T>, metadata: &Metadata) -> Result<Vec<String>> {
+    let (whole, group) = (slab.shape().whole(), slab.shape().group());
+    let within = |error: majorant_core::Error| error.within(target.display());
+    if let Some((mut joint, warnings)) = create::<T>(target, &whole, metadata, group).map_err(within)? {
+        let writing = joint.write_slab(0, slab);
+        return joint.commit(writing).map(|()| warnings).map_err(within);
+    }
+    if check(&Location::parse(target), &whole, metadata).map_err(within)? == Format::Tiff {
+        let mut warnings = Vec::new();
+        let moved = tiff::check(&whole, metadata).and_then(|layout| layout.arrange(slab, &mut warnings));
+        let metadata = metadata.clone().with_channel_axis(Some(whole.ndim() - 1));
+        return Ok([naming(target, warnings), save(target, &*moved.map_err(within)?, &metadata)?].concat());
+    }
+    // The other formats hold a picture or a table, whose encoder needs all of it.
+    let array = slab.gathered(&vec![0; whole.ndim()], whole.dims())?;
+    group.agree(if group.is_first() { super::save(target, &array, metadata) } else { Ok(Vec::new()) })
+}
+
+/// Writes an archive that may hold slabs. What else it holds is the first process's.
+pub(super) fn save_archive(target: &Path, archive: &Archive) -> Result<()> {
+    let slabs: Vec<_> =
+        archive.datasets.values().filter(|dataset| dataset.shape().slab().is_some()).collect();
+    let mut joint = Joint::open(&archive.group, slabs.len(), || {
+        let draft = Draft::beside(target)?;
+        guarded(|| hdf5::write_archive(&draft.path, archive)).map(|offsets| (draft, offsets))
+    })?;
+    let writing = slabs.into_iter().enumerate().try_for_each(|(number, dataset)| match dataset {
+        Dataset::Single(slab) => joint.write_slab(number, slab),
+        Dataset::Double(slab) => joint.write_slab(number, slab),
+    });
+    joint.commit(writing)
+}

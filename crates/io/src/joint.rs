@@ -1,0 +1,83 @@
+//! One file that several processes write at once, each its own parts. They must share a file system.
+//!
+//! The first process makes a draft with room for the values, and tells the others where that lies.
+
+use std::fs::File;
+use std::io::{Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use majorant_core::internal::Group;
+use majorant_core::{Array, Error, ErrorKind, Real, Result};
+
+use crate::atomic::Draft;
+use crate::fault::unwritten;
+
+/// A draft that all the processes of a group have open.
+pub(crate) struct Joint {
+    group: Group,
+    file: File,
+    /// The byte at which each array begins.
+    offsets: Vec<u64>,
+    /// Only the first process has it.
+    draft: Option<Draft>,
+}
+
+impl Joint {
+    /// The first process calls `reserve`, which makes the draft and says where its `count` arrays begin.
+    pub(crate) fn open(
+        group: &Group,
+        count: usize,
+        reserve: impl FnOnce() -> Result<(Draft, Vec<u64>)>,
+    ) -> Result<Self> {
+        let (draft, offsets) = group.agree(group.is_first().then(reserve).transpose())?.unzip();
+        let mut offsets = offsets.unwrap_or_else(|| vec![0; count]);
+        group.broadcast(0, &mut offsets)?;
+        let own = draft.as_ref().map(|draft| draft.path.to_path_buf()).unwrap_or_default();
+        let name = path_of(group.bytes_of(0, own.into_os_string().into_encoded_bytes())?);
+        Ok(Self { group: group.clone(), file: group.agree(reopen(&name))?, offsets, draft })
+    }
+
+    /// Writes `values` into the array with this `number`, from its element `first` on.
+    pub(crate) fn write<T: Real>(&mut self, number: usize, first: usize, values: &[T]) -> Result<()> {
+        let start = SeekFrom::Start(self.offsets[number] + (first * size_of::<T>()) as u64);
+        self.file
+            .seek(start)
+            .and_then(|_| self.file.write_all(bytemuck::cast_slice(values)))
+            .map_err(unwritten)
+    }
+
+    /// Writes this process's slab of the array with this `number`.
+    pub(crate) fn write_slab<T: Real>(&mut self, number: usize, slab: &Array<T>) -> Result<()> {
+        let mut spans = slab.shape().spans().enumerate();
+        spans.try_for_each(|(run, span)| {
+            self.write(number, span.start, &slab[run * span.len()..][..span.len()])
+        })
+    }
+
+    /// Replaces the target, if every process's `writing` went well.
+    pub(crate) fn commit(self, writing: Result<()>) -> Result<()> {
+        let Self { group, file, draft, .. } = self;
+        // A network file system may report a full disk only now.
+        let flushed = writing.and_then(|()| file.sync_data().map_err(unwritten));
+        drop(file);
+        group.agree(flushed)?;
+        group.agree(draft.map_or(Ok(()), Draft::commit))
+    }
+}
+
+fn reopen(draft: &Path) -> Result<File> {
+    File::options().write(true).open(draft).map_err(|cause| {
+        let advice = "all processes must see the output's folder under one name";
+        Error::new(ErrorKind::Io, format!("cannot open the draft {}: {cause}; {advice}", draft.display()))
+    })
+}
+
+#[cfg(unix)]
+fn path_of(bytes: Vec<u8>) -> PathBuf {
+    <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes).into()
+}
+
+#[cfg(not(unix))]
+fn path_of(bytes: Vec<u8>) -> PathBuf {
+    String::from_utf8_lossy(&bytes).into_owned().into()
+}
