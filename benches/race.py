@@ -44,7 +44,12 @@ def job(letter: str) -> Job:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/race", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}, which are the default, and {CLUSTER}")
+    parser.add_argument(
+        "parts",
+        nargs="*",
+        metavar="PART",
+        help=f"any of {', '.join(PARTS)}, which are the default, and {CLUSTER}",
+    )
     parser.add_argument("--rounds", type=int, default=3, help="turns of each entrant (default: %(default)s)")
     parser.add_argument("--only", default="", metavar="TEXT", help="race the kernels with this in their name")
     parser.add_argument("--chart", type=Path, metavar="FILE.svg", help="also draw the races against peers")

@@ -48,7 +48,7 @@ impl<T: Real> Inputs<T> {
     }
 
     /// Records standard normal values, from a seed of their own.
-    pub fn random(&mut self, name: &'static str, shape: impl AsRef<[usize]>) -> Result<Array<T>> {
+    pub fn random(&mut self, name: &'static str, shape: impl majorant::Extents) -> Result<Array<T>> {
         let values = noise::gaussian(&Array::zeros(shape)?, 1.0, self.0.len() as u64)?;
         Ok(self.keep(name, values))
     }

@@ -23,8 +23,21 @@ sys.exit(os.waitstatus_to_exitcode(status))"""
 
 def deblur(programs: Path, folder: Path, count: int, flags: Sequence[object]) -> tuple[Process, int]:
     """The whole job, and the most bytes that one of its processes held."""
-    task = [programs / "majorant", "deblur", "y.npy", "--psf", "psf.npy", "-o", "x.h5", "--threads", 1, "--json"]
-    process = launch([*MPIRUN.split(), "-np", count, sys.executable, "-S", "-c", WEIGH, *task, *flags], folder)
+    task = [
+        programs / "majorant",
+        "deblur",
+        "y.npy",
+        "--psf",
+        "psf.npy",
+        "-o",
+        "x.h5",
+        "--threads",
+        1,
+        "--json",
+    ]
+    process = launch(
+        [*MPIRUN.split(), "-np", count, sys.executable, "-S", "-c", WEIGH, *task, *flags], folder
+    )
     return process, max(int((folder / f"peak{rank}").read_text()) for rank in range(count))
 
 
@@ -40,8 +53,15 @@ def convergence(programs: Path) -> list[Finding]:
         [["Iterations", *iterations], ["Objective, relative to the first", *(f"{gap:.0e}" for gap in gaps)]],
     )
     return [
-        Finding("Objective on 2, 3 and 5 processes, from that on one, in millionths", 1e6 * max(gaps), 1, is_ceiling=True),
-        Finding("Their iterations over those of one", max(iterations[1:]) / iterations[0], 1.5, is_ceiling=True),
+        Finding(
+            "Objective on 2, 3 and 5 processes, from that on one, in millionths",
+            1e6 * max(gaps),
+            1,
+            is_ceiling=True,
+        ),
+        Finding(
+            "Their iterations over those of one", max(iterations[1:]) / iterations[0], 1.5, is_ceiling=True
+        ),
     ]
 
 
@@ -56,7 +76,9 @@ def race(programs: Path, rounds: int) -> list[Finding]:
         arrays = peak * count / (8 * np.prod(VOLUME))
         figures = [f"{process.seconds:.1f}", f"{process.report['seconds']:.1f}", process.report["iterations"]]
         rows.append([count, *figures, f"{peak / 2**20:.0f}", f"{arrays:.1f}"])
-    table(["Processes", "Job, s", "Solve, s", "Iterations", "Peak of each, MiB", "In arrays of its slab"], rows)
+    table(
+        ["Processes", "Job, s", "Solve, s", "Iterations", "Peak of each, MiB", "In arrays of its slab"], rows
+    )
     (one, whole), (two, half) = best
     return [
         *findings,

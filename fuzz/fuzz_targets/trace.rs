@@ -2,5 +2,5 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    majorant_fuzz::with_file(bytes, |path| drop(majorant::compare::Trace::read(path)));
+    majorant_fuzz::with_file(bytes, |path| drop(majorant::compare::TraceFile::read(path)));
 });

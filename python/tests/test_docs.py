@@ -14,6 +14,10 @@ import majorant as mj
 ROOT = Path(__file__).parents[2]
 
 
+def python_in(page):
+    return "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL))
+
+
 def test_docstrings(tmp_path):
     names = {name: getattr(mj, name) for name in mj.__all__}
     assert all(item.__doc__ for item in names.values())
@@ -27,6 +31,21 @@ def test_docstrings(tmp_path):
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
 def test_pages(page, monkeypatch):
     monkeypatch.chdir(ROOT)
-    blocks = re.findall(r"```python\n(.*?)```", Path(page).read_text(encoding="utf-8"), re.DOTALL)
-    assert blocks
-    exec("\n".join(blocks), {})
+    assert python_in(page)
+    exec(python_in(page), {})
+
+
+def test_reading_a_path(y, tmp_path, monkeypatch):
+    problem = mj.Problem(y.shape).term(mj.Identity(y.shape), mj.Quadratic(), data=y)
+    problem.term(mj.Gradient(y.shape), mj.Abs(), name="edges")
+    problem.path({"edges": (10, 0.01)}, steps=100, select="noise:1", output=tmp_path / "path.h5")
+    monkeypatch.chdir(tmp_path)
+    exec(python_in("docs/continuation.md"), names := {})
+    assert names["image"].shape == y.shape and len(names["misfits"]) == 100
+
+
+def test_no_other_page_has_python():
+    assert {page.name for page in (ROOT / "docs").rglob("*.md") if python_in(page)} == {
+        "python.md",
+        "continuation.md",
+    }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use clap::Args;
 use majorant::io::{self, Loaded, Metadata, SlabReader};
-use majorant::tasks::{Noise, Prior, Restoration, Task};
+use majorant::tasks::{Noise, PenaltyKind, Restoration, Task};
 use majorant::{Array, Error, Real, Result};
 
 use crate::session::Session;
@@ -24,7 +24,7 @@ pub(crate) struct Model {
     noise_sigma: Option<f64>,
     /// hyperbolic, tv (exact total variation), l2-l0, huber, fair, quadratic, cauchy, welsch, tanh or tukey
     #[arg(long, value_name = "NAME", default_value = "hyperbolic")]
-    penalty: Prior,
+    penalty: PenaltyKind,
     /// The size of a difference above which it counts as an edge [default: from the data]
     #[arg(long, value_name = "D", allow_negative_numbers = true)]
     delta: Option<f64>,

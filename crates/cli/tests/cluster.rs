@@ -160,3 +160,30 @@ fn a_scan_gives_the_same_bits() {
     };
     assert!(result(3) == result(1));
 }
+
+/// No Slurm is at hand, so `mpirun` stands in for `srun`.
+#[test]
+fn the_manual_s_jobs_run() {
+    let (folder, page) = (folder(), concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/cluster.md"));
+    std::fs::rename(folder.path().join("y.h5"), folder.path().join("big.h5")).unwrap();
+    std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_majorant"), folder.path().join("majorant")).unwrap();
+    let preamble = format!(
+        "PATH=$PWD:$PATH SLURM_CPUS_PER_TASK=2
+        mpirun() {{ command mpirun {LAUNCH} \"$@\"; }}
+        srun() {{ shift; mpirun -np 2 \"$@\"; }}\n"
+    );
+    let page = std::fs::read_to_string(page).unwrap();
+    let jobs = Vec::from_iter(
+        page.split("```").filter_map(|block| block.strip_prefix("sh\n")).filter(|job| job.contains("big.h5")),
+    );
+    assert_eq!(jobs.len(), 2);
+    for job in jobs {
+        let output = Command::new("bash")
+            .current_dir(&folder)
+            .args(["-c", &format!("{preamble}{job}")])
+            .output()
+            .unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        std::fs::remove_file(folder.path().join("sharp.h5")).unwrap();
+    }
+}

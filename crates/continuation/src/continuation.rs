@@ -59,7 +59,7 @@ impl Continuation {
     }
 
     /// Takes the steps `α` and `β` that `steps` sets.
-    pub fn steps(self, steps: CondatVu) -> Self {
+    pub fn step_sizes(self, steps: CondatVu) -> Self {
         Self { steps, ..self }
     }
 
@@ -87,6 +87,7 @@ impl Continuation {
     }
 
     /// The most iterations before the path begins.
+    #[doc(hidden)]
     pub fn warm_up_limit(&self) -> usize {
         self.warm_up.unwrap_or(self.points())
     }

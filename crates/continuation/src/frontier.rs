@@ -20,6 +20,7 @@ pub struct Point {
 
 impl Point {
     /// A point with one weight and one value for each term and constraint.
+    #[doc(hidden)]
     pub fn new(weights: Vec<f64>, values: Vec<f64>, residual: f64) -> Self {
         Self { weights, values, residual }
     }
@@ -46,11 +47,13 @@ pub struct Frontier<T> {
 
 impl<T: Real> Frontier<T> {
     /// A frontier, as yet without points, of terms and constraints with these names.
+    #[doc(hidden)]
     pub fn new(names: Vec<String>) -> Self {
         Self { names, points: Vec::new(), kept: BTreeMap::new() }
     }
 
     /// Adds the next point.
+    #[doc(hidden)]
     pub fn push(&mut self, point: Point) -> Result<()> {
         let (lens, count) = ([point.weights.len(), point.values.len()], self.names.len());
         if lens != [count; 2] {
@@ -62,6 +65,7 @@ impl<T: Real> Frontier<T> {
     }
 
     /// Keeps `x` as the iterate of point `n`.
+    #[doc(hidden)]
     pub fn keep(&mut self, n: usize, x: Array<T>) -> Result<()> {
         self.point(n)?;
         self.kept.insert(n, x);
@@ -79,6 +83,7 @@ impl<T: Real> Frontier<T> {
     }
 
     /// The terms whose weight changes along the path.
+    #[doc(hidden)]
     pub fn varied(&self) -> Vec<usize> {
         let changes =
             |&term: &usize| self.points.windows(2).any(|w| w[0].weights[term] != w[1].weights[term]);
@@ -96,7 +101,7 @@ impl<T: Real> Frontier<T> {
     }
 
     /// `problem` with the weights of point `n`.
-    pub fn problem_at<'a>(&self, n: usize, problem: &Problem<'a, T>) -> Result<Problem<'a, T>> {
+    pub(crate) fn problem_at<'a>(&self, n: usize, problem: &Problem<'a, T>) -> Result<Problem<'a, T>> {
         let (weights, mut problem) = (&self.point(n)?.weights, problem.clone());
         if problem.terms().len() != weights.len() {
             let expected = format!("{}, as on the frontier", weights.len());
@@ -121,7 +126,7 @@ impl<T: Real> Frontier<T> {
     ) -> Result<Solution<T>> {
         let problem = self.problem_at(n, problem)?;
         let nearest = self.kept().min_by_key(|(kept, _)| kept.abs_diff(n));
-        method.solve(&problem, nearest.map_or_else(Start::automatic, |(_, x)| x.into()), driver)
+        method.solve(&problem, nearest.map_or_else(Start::auto, |(_, x)| x.into()), driver)
     }
 
     fn point(&self, n: usize) -> Result<&Point> {

@@ -87,7 +87,7 @@ fn stiffness<T: Real>(
     }
     let stiffness = match has_f && split.tree.leaves.iter().all(|leaf| leaf.weight == 0.0) {
         true => 0.0,
-        false => split.stiffness(&split.start(problem, Start::automatic(), cx)?, cx)?,
+        false => split.stiffness(&split.start(problem, Start::auto(), cx)?, cx)?,
     };
     split.tree.leaves.iter_mut().zip(weights).for_each(|(leaf, weight)| leaf.weight = weight);
     Ok(stiffness)

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use crate::internal::{Buffer, Group};
 use crate::{Error, ErrorKind, Real, Result};
@@ -41,7 +41,7 @@ enum Threads {
 }
 
 /// How often a problem's operators were applied. Stencils, which are fused into other passes, do not count.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Products {
     /// Applications of an operator.

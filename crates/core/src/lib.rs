@@ -22,7 +22,9 @@ mod values;
 
 pub use array::Array;
 pub use context::{Context, Products, Scratch};
-pub use driver::{Cancellation, Driver, Iteration, Observer, Progress, Report, Run, Status, Stop};
+pub use driver::{
+    Cancellation, CheckpointStore, Driver, Iteration, Observer, Progress, Report, Run, Status, Stop,
+};
 pub use error::{Error, ErrorKind, Result};
 pub use laws::{check_adjoint, check_structure};
 pub use operator::{Operator, OperatorExt, Shaped};

@@ -8,6 +8,8 @@ use crate::internal::Sealed;
 macro_rules! real {
     ($($(#[$doc:meta])* fn $name:ident($($argument:ident),*) -> $output:ty;)*) => {
         /// `f32` or `f64`: the precision of arrays. Totals and parameters are always `f64`.
+        ///
+        /// It is sealed. Of its supertraits only those of the standard library, listed here, are promised.
         pub trait Real:
             Sealed + Copy + Default + PartialOrd + Debug + Display + Send + Sync + 'static
             + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>

@@ -115,6 +115,7 @@ impl Shape {
     }
 
     /// The shape of `count` such arrays stacked on a new leading axis.
+    #[doc(hidden)]
     pub fn stacked(&self, count: usize) -> Result<Self> {
         Self::new([&[count], self.dims()].concat()).map(|_| self.with_components(count))
     }

@@ -11,6 +11,7 @@ mod metadata;
 mod picture;
 mod sample;
 mod slabs;
+#[doc(hidden)]
 pub mod text;
 
 use std::any::Any;
@@ -94,6 +95,7 @@ pub fn attributes(source: impl AsRef<Path>) -> Result<BTreeMap<String, Attribute
 }
 
 /// Writes a file that is not an array, such as a page or a table, as atomically as [`save`] does.
+#[doc(hidden)]
 pub fn write_bytes(target: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<()> {
     let target = target.as_ref();
     atomic::check(target)
@@ -110,6 +112,7 @@ pub fn write_bytes(target: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<
 /// ```
 /// assert_eq!(majorant_io::file_of("C:/scans/12:30.h5:/exchange/data").to_str(), Some("C:/scans/12:30.h5"));
 /// ```
+#[doc(hidden)]
 pub fn file_of(source: impl AsRef<Path>) -> PathBuf {
     Location::parse(source.as_ref()).file
 }

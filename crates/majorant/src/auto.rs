@@ -72,6 +72,6 @@ pub trait Solve<T: Real> {
 
 impl<T: Real> Solve<T> for Problem<'_, T> {
     fn solve(&self) -> Result<Solution<T>> {
-        Auto.solve(self, Start::automatic(), Stop::default())
+        Auto.solve(self, Start::auto(), Stop::default())
     }
 }

@@ -33,7 +33,13 @@ pub use auto::{Auto, Solve};
 pub use checkpoint::Checkpoints;
 pub use file::{ProblemFile, method};
 pub use frontier::FrontierFile;
-pub use majorant_core::*;
+#[doc(hidden)]
+pub use majorant_core::internal;
+pub use majorant_core::{
+    Array, Basis, Cancellation, CheckpointStore, Context, Driver, Error, ErrorKind, Extents, Fit, Iteration,
+    Observer, Operator, OperatorExt, Products, Progress, Real, Report, Result, Run, Scratch, Shape, Shaped,
+    Spectrum, State, Status, Stop, Structure, Variable, check_adjoint, check_structure,
+};
 pub use majorant_problem::{
     Evaluation, Method, MethodExt, Plan, Preconditioner, Problem, Solution, Start, Term,
 };

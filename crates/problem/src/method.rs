@@ -47,6 +47,7 @@ impl Plan {
     }
 
     /// Says that the method of this name will do the work instead, and why. The report will give both.
+    #[doc(hidden)]
     pub fn delegated(self, method: &str, reason: &str) -> Self {
         Self { delegate: Some((method.to_owned(), reason.to_owned())), ..self }
     }

@@ -11,7 +11,7 @@ pub enum Preconditioner<T: Real> {
     /// [`Spectral`](Self::Spectral) where every operator has a spectrum, and [`Diagonal`](Self::Diagonal)
     /// otherwise.
     #[default]
-    Automatic,
+    Auto,
     /// The inverse of `Σ c̄ₜ LₜᵀLₜ` in the cosine or Fourier basis, where `c̄ₜ` is a term's mean curvature.
     Spectral,
     /// The inverse of the diagonal of the majorant's curvature.

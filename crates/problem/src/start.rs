@@ -26,7 +26,7 @@ impl<'a, T: Real> From<&'a Solution<T>> for Start<'a, T> {
 
 impl<'a, T: Real> Start<'a, T> {
     /// The back-projection of the data, scaled to fit them best; zero if there are no data.
-    pub fn automatic() -> Self {
+    pub fn auto() -> Self {
         Self::default()
     }
 

@@ -38,7 +38,7 @@ impl MmStep {
     }
 
     /// Sets the number `J` of majorants minimised in each subspace.
-    pub fn iterations(self, count: usize) -> Result<Self> {
+    pub fn inner_iterations(self, count: usize) -> Result<Self> {
         if count == 0 {
             return Err(Error::argument("the number of inner iterations", count, "at least 1"));
         }
@@ -69,7 +69,7 @@ impl<T: Real> Step<T> for MmStep {
             let mut model = f.majorant(s)?;
             let next = loop {
                 let trial: Vec<f64> =
-                    s.iter().zip(model.minimiser()).map(|(s, change)| s + self.relaxation * change).collect();
+                    s.iter().zip(model.minimizer()).map(|(s, change)| s + self.relaxation * change).collect();
                 if !f.widen(&mut model, &trial)? {
                     break trial;
                 }

@@ -52,7 +52,7 @@ impl<T: Number> Origin<T> {
     }
 
     fn start(&self) -> Start<'_, T> {
-        self.0.as_ref().map_or_else(Start::automatic, |x| Start::warm(x, &self.1))
+        self.0.as_ref().map_or_else(Start::auto, |x| Start::warm(x, &self.1))
     }
 }
 

@@ -95,6 +95,6 @@ impl<T: Number> Job<'_, '_, T> {
         for (name, value) in ["weight", "delta", "noise_sigma", "center"].into_iter().zip(figures) {
             object[name] = value.into();
         }
-        answer(*py, object, [Some(done.x), Some(done.residual)])
+        answer(*py, object, [Some(done.x), Some(done.unexplained)])
     }
 }

@@ -39,9 +39,9 @@ fn main() -> Result<()> {
     let sparse = none.clone().term(Identity::new(&shape), GemanMcClure::new(0.02)?.weighted(2e-3)?)?;
     let forgetful = OnlineMms::new().forgetting(0.995)?;
     let mut estimators = [
-        OnlineMms::new().start(&sparse, Start::automatic())?,
-        forgetful.start(&none, Start::automatic())?,
-        forgetful.start(&sparse, Start::automatic())?,
+        OnlineMms::new().start(&sparse, Start::auto())?,
+        forgetful.start(&none, Start::auto())?,
+        forgetful.start(&sparse, Start::auto())?,
     ];
 
     println!("{:>7}{:>20}{:>20}{:>20}", "samples", "ℓ2-ℓ0", "forgetting", "both");

@@ -28,7 +28,7 @@ type Factory<P> = Arc<dyn Fn() -> Box<P> + Send + Sync>;
 ///
 /// let method = Mms::<f64>::new()
 ///     .directions(GradientSubspace::new(5))
-///     .step(MmStep::new().iterations(2)?)
+///     .step(MmStep::new().inner_iterations(2)?)
 ///     .majorant(GemanYang)
 ///     .outer(Multipliers::new());
 /// # Ok::<(), majorant_subspace::Error>(())
@@ -51,7 +51,7 @@ impl<T: Real> Default for Mms<T> {
             directions_name: Directions::<T>::name(&MemoryGradient::new()),
             step: Arc::new(MmStep::new()),
             majorant: Arc::new(GemanReynolds),
-            preconditioner: Preconditioner::Automatic,
+            preconditioner: Preconditioner::Auto,
             outer: None,
         }
     }

@@ -33,7 +33,7 @@ impl NewtonSearch {
     }
 
     /// Sets the most updates in each subspace.
-    pub fn iterations(self, count: usize) -> Result<Self> {
+    pub fn inner_iterations(self, count: usize) -> Result<Self> {
         if count == 0 {
             return Err(Error::argument("the number of Newton updates", count, "at least 1"));
         }
@@ -65,10 +65,10 @@ impl<T: Real> Step<T> for NewtonSearch {
         let mut value = f.evaluate(s, &mut slope)?;
         'updates: for _ in 0..self.iterations {
             let mut model = f.taylor(s)?;
-            let mut change = model.minimiser();
+            let mut change = model.minimizer();
             if !is_minimum(&model, &change) {
                 model = f.majorant(s)?;
-                change = model.minimiser();
+                change = model.minimizer();
             }
             let (gain, rounding) = (-dot(model.slope(), &change), 8.0 * T::EPSILON * value.abs());
             for length in (0..MAX_HALVINGS).map(|halvings| 0.5_f64.powi(halvings)).filter(|_| gain > 0.0) {

@@ -114,7 +114,7 @@ impl<'a> Deblurring<'a> {
     pub(super) fn hold(&self, lab: &Lab, steps: CondatVu, problem: &Problem<'_, f64>) -> Result<Record> {
         let mu = problem.terms()[VARIATION].penalty().weight();
         let path = Continuation::new().vary(VARIATION, Sequence::new([mu; ITERATIONS])?);
-        Ok(self.trace(lab, &path.steps(steps).warm_up(0), problem)?.0)
+        Ok(self.trace(lab, &path.step_sizes(steps).warm_up(0), problem)?.0)
     }
 
     /// `‖K u − y‖ / ‖noise‖`, from `f = ½ ‖K u − y‖²`.

@@ -38,7 +38,7 @@ fn path_on(lab: &Lab, suffix: &str) -> Result<Rc<Record>> {
     lab.result(&PHOTOGRAPH, &format!("path{suffix}"), |data| {
         let experiment = Deblurring::of(data, suffix)?;
         let path = Continuation::new().vary(VARIATION, weights()?).warm_up(1000);
-        let path = path.steps(experiment.steps(1.0)?).keep(FIGURE_3.map(|(n, _)| n));
+        let path = path.step_sizes(experiment.steps(1.0)?).keep(FIGURE_3.map(|(n, _)| n));
         let (record, frontier) = experiment.trace(lab, &path, &experiment.problem_32(1e-3)?)?;
         let corner = Selection::l_curve(MISFIT, VARIATION)?.choose(&frontier)?;
         Ok(record

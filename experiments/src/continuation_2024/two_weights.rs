@@ -30,7 +30,7 @@ pub(super) fn weights(n: usize) -> Result<[f64; 2]> {
 pub(super) fn walk(lab: &Lab, experiment: &Deblurring<'_>, stride: f64) -> Result<Record> {
     let ([lambdas, mus], [lambda, mu]) = (sequences()?, weights(STEPS - 1)?);
     let path = Continuation::new().vary(SPARSITY, lambdas).vary(VARIATION, mus).warm_up(0);
-    let path = path.steps(experiment.steps(stride)?).keep(0..STEPS);
+    let path = path.step_sizes(experiment.steps(stride)?).keep(0..STEPS);
     Ok(experiment.trace(lab, &path, &experiment.problem_33(lambda, mu)?)?.0)
 }
 

@@ -127,7 +127,7 @@ fn list(paper: &Paper) -> ExitCode {
 
 fn run(paper: &Paper, arguments: &Arguments) -> Result<ExitCode> {
     let (exhibits, with_claims) = select(paper, &arguments.exhibits)?;
-    arguments.trace.iter().try_for_each(|trace| majorant::compare::Trace::read(trace).map(drop))?;
+    arguments.trace.iter().try_for_each(|trace| majorant::compare::TraceFile::read(trace).map(drop))?;
     let mut page = arguments.page.as_deref().map(Page::open).transpose()?;
     let lab = arguments.lab(paper)?;
     make_folder(&lab.out)?;

@@ -49,7 +49,7 @@ impl Algorithm {
             Box::new(method.preconditioner(Preconditioner::None).step(MmStep::new().predicted(false)))
         };
         let method = match self {
-            Self::Memory(m) => Box::new(plain_3mg().directions(MemoryGradient::with_memory(m))),
+            Self::Memory(m) => Box::new(plain_3mg().directions(MemoryGradient::new().memory(m))),
             Self::Nlcg(conjugacy) => searched(Nlcg::new().conjugacy(conjugacy).into()),
             Self::Lbfgs(m) => searched(Lbfgs::new().memory(m).into()),
             Self::HalfQuadratic(forcing) => searched(HalfQuadratic::new().forcing(forcing)?.into()),

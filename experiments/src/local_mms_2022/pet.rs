@@ -114,7 +114,7 @@ impl PetReconstruction {
     /// The back-projection of the counts, scaled to fit them best. The paper names no start.
     pub fn start(&self) -> Result<Array<f64>> {
         let mut start = Array::zeros(self.activity.shape())?;
-        Start::automatic().write(&self.problem()?, &mut start, &Context::new()).map(|()| start)
+        Start::auto().write(&self.problem()?, &mut start, &Context::new()).map(|()| start)
     }
 
     /// The baseline of Figure 6: `½ ‖H x − y‖² + weight · ½ ‖G x‖²`.

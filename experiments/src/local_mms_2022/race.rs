@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use majorant::compare::{Referee, Trace};
+use majorant::compare::{Referee, TraceFile};
 use majorant::plot::{Axis, Chart, Figure, Series};
 use majorant::{Error, Result};
 
@@ -58,7 +58,7 @@ fn runners(lab: &Lab, course: &Course) -> Result<Vec<Runner>> {
 /// The run that `trust_constr.py` recorded, scored like the others.
 fn trust_constr(lab: &Lab, course: &Course, path: &Path) -> Result<Runner> {
     const LABEL: &str = "trust-constr";
-    let (trace, setup) = (Trace::read(path)?, (course.setup)(&*lab.data(course.dataset)?)?);
+    let (trace, setup) = (TraceFile::read(path)?, (course.setup)(&*lab.data(course.dataset)?)?);
     let ((problem, start), optimum) = (setup.posed()?, course.optimum(lab)?);
     let iterates = Mutex::new(Vec::new());
     let comparison = Referee::new(&problem)

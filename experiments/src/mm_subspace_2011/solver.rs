@@ -60,7 +60,7 @@ impl Directions {
         }
         use Family::{Line, Subspace};
         let family = match self {
-            Self::Smg(m) => Subspace(Mms::new().directions(MemoryGradient::with_memory(m))),
+            Self::Smg(m) => Subspace(Mms::new().directions(MemoryGradient::new().memory(m))),
             Self::Pcd(m) => Subspace(Mms::new().directions(MemoryDescent::pcd(m))),
             Self::Gs(m) => Subspace(Mms::new().directions(GradientSubspace::new(m))),
             Self::Qns(m) => Subspace(Mms::new().directions(QuasiNewton::new(m))),
@@ -81,7 +81,9 @@ impl Solver {
     /// The algorithm with this preconditioner.
     pub fn method(self, preconditioner: Preconditioner<f64>) -> Result<Box<dyn Method<f64>>> {
         match self.1 {
-            Search::Mm(j) => self.0.method(MmStep::new().predicted(false).iterations(j)?, preconditioner),
+            Search::Mm(j) => {
+                self.0.method(MmStep::new().predicted(false).inner_iterations(j)?, preconditioner)
+            }
             Search::Newton => self.0.method(NewtonSearch::new(), preconditioner),
         }
     }

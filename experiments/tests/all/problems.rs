@@ -86,7 +86,7 @@ fn the_files_hold_the_same_problems() -> Result<()> {
     ];
     for (path, problem, start) in cases {
         let file = ProblemFile::<f64>::read(path)?;
-        assert_eq!(file.initial.as_deref(), Some(start.as_slice()));
+        assert_eq!(file.start.as_deref(), Some(start.as_slice()));
         let x = simulate::noise::gaussian(&start, 200.0, 5)?;
         let (read, built) = (parts(&file.problem, &x)?, parts(&problem, &x)?);
         assert!(read.len() == built.len() && built.iter().all(|&part| part > 0.0));

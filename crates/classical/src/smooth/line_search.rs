@@ -53,11 +53,13 @@ impl<T: Real> LineSearch<T> {
     }
 
     /// The MM search that suits these directions. It is the default of [`Nlcg`].
+    #[doc(hidden)]
     pub fn mm_search(&self) -> MmStep {
         self.mm
     }
 
     /// The Wolfe search that suits these directions. It is the default of the other methods.
+    #[doc(hidden)]
     pub fn wolfe_search(&self) -> Wolfe {
         self.wolfe
     }
@@ -111,7 +113,7 @@ macro_rules! methods {
                     directions: Arc::new(directions),
                     step: Arc::new(mm),
                     majorant: Arc::new(GemanReynolds),
-                    preconditioner: Preconditioner::Automatic,
+                    preconditioner: Preconditioner::Auto,
                 };
                 Self { step: Arc::new(method.$search), ..method }
             }

@@ -71,7 +71,7 @@ impl TruncatedNewton {
     }
 
     pub(super) fn searches() -> (MmStep, Wolfe) {
-        (MmStep::new().iterations(3).unwrap_or_default(), Wolfe::new())
+        (MmStep::new().inner_iterations(3).unwrap_or_default(), Wolfe::new())
     }
 }
 

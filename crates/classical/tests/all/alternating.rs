@@ -15,7 +15,7 @@ fn methods<T: Real>() -> [Box<dyn Method<T>>; 2] {
 }
 
 fn solve<T: Real>(method: &dyn Method<T>, problem: &Problem<'_, T>, tolerance: f64) -> Solution<T> {
-    method.solve(problem, Start::automatic(), Stop::default().tolerance(tolerance)).unwrap()
+    method.solve(problem, Start::auto(), Stop::default().tolerance(tolerance)).unwrap()
 }
 
 fn random(dims: &[usize], seed: u64) -> Array<f64> {
@@ -90,7 +90,7 @@ fn each_linear_solver_reaches_the_optimum_and_bounds_its_gap() {
                     gaps += 1;
                 }
             });
-            let report = method.solve(&problem, Start::automatic(), driver).unwrap().report;
+            let report = method.solve(&problem, Start::auto(), driver).unwrap().report;
             assert!(report.converged() && gaps > 1, "{report:?}");
             assert!((report.objective / best - 1.0).abs() < 1e-7, "{report:?} against {best}");
             assert!(solve(&*method, &problem, 1e-4).report.objective < 1.001 * best);
@@ -102,7 +102,7 @@ fn iterates(method: &dyn Method<f64>, problem: &Problem<'_, f64>) -> Vec<DVector
     let mut iterates = Vec::new();
     let driver = Driver::new(Stop::default().tolerance(0.0).max_iterations(23))
         .watch(|it| iterates.push(DVector::from_column_slice(it.x)));
-    method.solve(problem, Start::automatic(), driver).unwrap();
+    method.solve(problem, Start::auto(), driver).unwrap();
     iterates
 }
 
@@ -231,7 +231,7 @@ fn zero_and_constant_data_converge() {
 fn an_exact_iteration_takes_no_product_between_verdicts() {
     let mut products = Vec::new();
     let driver = Driver::new(Stop::default().max_iterations(4)).watch(|it| products.push(it.products));
-    Admm::new().solve(&plain::<f64>(1.0), Start::automatic(), driver).unwrap();
+    Admm::new().solve(&plain::<f64>(1.0), Start::auto(), driver).unwrap();
     assert_eq!((products[4].forward - products[0].forward, products[4].adjoint), (0, products[0].adjoint));
 }
 
@@ -248,7 +248,7 @@ fn an_observer_changes_neither_the_result_nor_the_report() {
                 Driver::new(Stop::default().max_iterations(17)).watch(|_| ()),
             ];
             let [blind, watched] =
-                drivers.map(|driver| method.solve(problem, Start::automatic(), driver).unwrap());
+                drivers.map(|driver| method.solve(problem, Start::auto(), driver).unwrap());
             assert_eq!((&blind.x, blind.report.products), (&watched.x, watched.report.products));
             let worth = problem.evaluate(&blind.x, &Context::new()).unwrap();
             assert!((blind.report.objective / worth.objective - 1.0).abs() < 1e-12);

@@ -17,8 +17,7 @@ fn matrix() -> (Array<f64>, Array<f64>) {
 }
 
 fn solve<T: Real>(problem: &Problem<'_, T>, tolerance: f64) -> Solution<T> {
-    let solution =
-        Fista::new().solve(problem, Start::automatic(), Stop::default().tolerance(tolerance)).unwrap();
+    let solution = Fista::new().solve(problem, Start::auto(), Stop::default().tolerance(tolerance)).unwrap();
     assert!(solution.report.converged(), "{:?}", solution.report);
     solution
 }
@@ -143,8 +142,7 @@ fn restarts_and_backtracking_each_save_iterations() -> Result<()> {
         .term(Matrix::new(&values)?, Huber::new(0.3)?.around(&y))?
         .term(Identity::new(&shape), Quadratic.weighted(0.05)?)?;
     let count = |method: Fista| {
-        let report =
-            method.solve(&problem, Start::automatic(), Stop::default().tolerance(1e-8)).unwrap().report;
+        let report = method.solve(&problem, Start::auto(), Stop::default().tolerance(1e-8)).unwrap().report;
         assert!(report.converged());
         report.iterations
     };
@@ -177,8 +175,8 @@ fn a_hopeless_run_says_why() -> Result<()> {
         .constraint(Identity::new(far.shape()), L2Ball::new(0.5)?.around(&far))?
         .constraint(Identity::new(far.shape()), Bounds::new(0.0, 1.0)?)?;
     let stop = Stop::default().max_iterations(5000);
-    assert_eq!(Fista::new().solve(&problem, Start::automatic(), stop)?.report.status, Status::Infeasible);
-    let exacting = Fista::new().solve(&step::<f32>(1.1, 2.3)?, Start::automatic(), stop.tolerance(1e-12))?;
+    assert_eq!(Fista::new().solve(&problem, Start::auto(), stop)?.report.status, Status::Infeasible);
+    let exacting = Fista::new().solve(&step::<f32>(1.1, 2.3)?, Start::auto(), stop.tolerance(1e-12))?;
     assert_eq!(exacting.report.status, Status::Stalled);
     Ok(())
 }

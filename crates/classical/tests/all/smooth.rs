@@ -113,7 +113,8 @@ impl Dense {
 
     /// The method with that search, and `p`.
     fn method(&self, directions: impl Into<LineSearch<f64>>) -> LineSearch<f64> {
-        let search = MmStep::new().predicted(false).iterations(2).unwrap().relaxation(self.theta).unwrap();
+        let search =
+            MmStep::new().predicted(false).inner_iterations(2).unwrap().relaxation(self.theta).unwrap();
         let p = Preconditioner::Custom(Arc::new(operator::<f64>(&self.p)));
         directions.into().step(search).preconditioner(p)
     }
@@ -283,7 +284,7 @@ fn every_variant_reaches_the_optimum_in_each_precision() {
         for method in variants::<T>() {
             let solve = |tolerance| {
                 let stop = Stop::default().tolerance(tolerance).max_iterations(20_000);
-                let solution = method.solve(&problem, Start::automatic(), stop).unwrap();
+                let solution = method.solve(&problem, Start::auto(), stop).unwrap();
                 ((vector(&solution.x) - &optimum).norm() / optimum.norm(), solution.report)
             };
             let (error, report) = solve(tolerance);
@@ -327,7 +328,7 @@ fn poisson_surrogates_are_refined_to_the_true_optimum() {
     let b = weight * target - 1.0;
     let optimum = counts.map(|y| (b + (b * b + 4.0 * weight * y).sqrt()) / (2.0 * weight));
     for method in variants::<f64>() {
-        let solution = method.solve(&problem, Start::automatic(), Stop::default().tolerance(1e-8)).unwrap();
+        let solution = method.solve(&problem, Start::auto(), Stop::default().tolerance(1e-8)).unwrap();
         let error = (vector(&solution.x) - &optimum).norm();
         assert!(solution.report.converged() && error < 1e-6, "{method:?}: {error:e}, {}", solution.report);
     }
@@ -338,7 +339,7 @@ fn a_new_weight_is_taken_up_in_a_running_solve() {
     let (problem, cx) = (Dense::new(1.0, true, 1).problem::<f64>(), &Context::new());
     let optimum = Dense::new(0.2, true, 1).optimum();
     for method in variants::<f64>() {
-        let mut run = method.start(&problem, Start::automatic(), cx).unwrap();
+        let mut run = method.start(&problem, Start::auto(), cx).unwrap();
         (0..5).for_each(|_| run.step(cx).unwrap());
         assert!(run.reweight(1, 0.2, cx).unwrap());
         (0..5000).any(|_| run.step(cx).is_err() || run.progress().residual() < 1e-9);
@@ -360,8 +361,8 @@ fn an_iteration_or_inner_step_takes_one_product_each_way() {
     for (method, expected) in cases {
         let (method, exact) =
             (method.preconditioner(Preconditioner::None), Wolfe::new().curvature(1e-3).unwrap());
-        for method in [method.clone().step(MmStep::new().iterations(5).unwrap()), method.step(exact)] {
-            let mut run = method.start(&problem, Start::automatic(), cx).unwrap();
+        for method in [method.clone().step(MmStep::new().inner_iterations(5).unwrap()), method.step(exact)] {
+            let mut run = method.start(&problem, Start::auto(), cx).unwrap();
             for _ in 0..6 {
                 let before = cx.products();
                 run.step(cx).unwrap();
@@ -395,14 +396,13 @@ fn refusals_name_the_method_and_the_cause() {
         for method in variants::<f64>() {
             let error = method.plan(&problem).unwrap_err().to_string();
             assert!(error.starts_with(method.name()) && error.contains(cause), "{error}");
-            assert!(method.start(&problem, Start::automatic(), &Context::new()).is_err());
+            assert!(method.start(&problem, Start::auto(), &Context::new()).is_err());
         }
     }
     for bad in [-0.1, 1.0, f64::NAN] {
         assert!(Wolfe::new().curvature(bad).is_err() && HalfQuadratic::new().forcing(bad).is_err());
     }
     assert!(TruncatedNewton::new().cg_iterations(0).is_err());
-    let error =
-        Lbfgs::new().memory(usize::MAX).solve(&base(), Start::automatic(), Stop::default()).unwrap_err();
+    let error = Lbfgs::new().memory(usize::MAX).solve(&base(), Start::auto(), Stop::default()).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::OutOfMemory);
 }

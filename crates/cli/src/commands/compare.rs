@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish};
-use majorant::compare::{Comparison, Referee, Trace, default_methods};
+use majorant::compare::{Comparison, Referee, TraceFile, default_methods};
 use majorant::plot::Format;
 use majorant::{Error, ErrorKind, ProblemFile, Real, Result, Shape, Start, io};
 
@@ -89,7 +89,7 @@ impl Command for Compare {
         let spinner = spinner.with_finish(ProgressFinish::AndClear);
         let mut referee = Referee::new(&file.problem)
             .title(format!("Methods on {}", self.problem.display()))
-            .start(file.initial.as_ref().map_or_else(Start::automatic, Start::from))
+            .start(file.start.as_ref().map_or_else(Start::auto, Start::from))
             .stop(session.stop(file.stop))
             .whole_budget(self.whole_budget)
             .context(&cx)
@@ -113,7 +113,7 @@ impl Command for Compare {
             referee = referee.method(name, majorant::method(name)?);
         }
         for (name, path) in &self.trace {
-            let trace = Trace::read(path)?;
+            let trace = TraceFile::read(path)?;
             inputs.extend(trace.files());
             referee = referee.trace(name, trace);
         }

@@ -3,8 +3,11 @@
 
 mod compare;
 mod files;
+mod floors;
 #[cfg(unix)]
 mod long_runs;
+#[cfg(unix)]
+mod manual;
 mod path;
 mod tomography;
 

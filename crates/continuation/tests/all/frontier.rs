@@ -31,7 +31,7 @@ fn the_sequence_is_the_papers() -> Result<()> {
 #[test]
 fn a_slow_path_follows_the_minimisers() -> Result<()> {
     let problem = deblurring::<f64>(16, 1.0);
-    let frontier = downwards(2000).keep([500]).trace(&problem, Start::automatic(), Stop::default())?.frontier;
+    let frontier = downwards(2000).keep([500]).trace(&problem, Start::auto(), Stop::default())?.frontier;
     assert_eq!(frontier.varied(), [1]);
     for n in [500, 1000, 1500] {
         let best = frontier.polish(n, &problem, &CondatVu::new(), Stop::default().tolerance(1e-6))?.report;
@@ -44,7 +44,7 @@ fn a_slow_path_follows_the_minimisers() -> Result<()> {
 #[test]
 fn the_chosen_iterate_is_the_one_that_was_passed() -> Result<()> {
     let problem = deblurring::<f64>(16, 1.0);
-    let trace = |path: Continuation| path.trace(&problem, Start::automatic(), Stop::default());
+    let trace = |path: Continuation| path.trace(&problem, Start::auto(), Stop::default());
     let all = trace(downwards(300).keep(0..300))?;
     let misfit = |n: usize| all.frontier.points()[n].values[0];
     // The nearer point of a crossing is known as it is passed, whichever side it lies on.
@@ -101,7 +101,7 @@ fn the_corner_is_found_through_jitter_in_any_units_and_a_line_has_none() -> Resu
 fn a_warm_up_that_falls_short_is_reported() -> Result<()> {
     for (iterations, warnings) in [(0, 0), (2, 1), (5000, 0)] {
         let path = downwards(5).warm_up(iterations);
-        let report = path.trace(&deblurring::<f64>(16, 1.0), Start::automatic(), Stop::default())?.report;
+        let report = path.trace(&deblurring::<f64>(16, 1.0), Start::auto(), Stop::default())?.report;
         assert_eq!(report.warnings.len(), warnings, "{iterations}: {:?}", report.warnings);
     }
     Ok(())
@@ -111,7 +111,7 @@ fn a_warm_up_that_falls_short_is_reported() -> Result<()> {
 fn a_path_that_is_cut_short_keeps_what_it_passed() -> Result<()> {
     let path = downwards(50).warm_up(10).select(Selection::l_curve(0, 1)?);
     for (limit, points) in [(4, 0), (30, 20)] {
-        let trace = path.trace(&deblurring::<f64>(8, 1.0), Start::automatic(), budget(limit))?;
+        let trace = path.trace(&deblurring::<f64>(8, 1.0), Start::auto(), budget(limit))?;
         assert_eq!((trace.report.status, trace.choice), (Status::IterationLimit, None));
         assert_eq!((trace.frontier.points().len(), trace.frontier.kept().len()), (points, points.min(1)));
         assert!(trace.report.residual.is_finite());
@@ -127,8 +127,7 @@ fn memory_does_not_grow_with_the_images_passed() {
         let cx = Context::with_threads(1).unwrap();
         let path = path.warm_up(0).select(Selection::noise(&problem, 0, 2.0 * SIGMA).unwrap());
         let driver = Driver::new(Stop::default()).context(&cx);
-        allocation_counter::measure(|| drop(path.trace(&problem, Start::automatic(), driver).unwrap()))
-            .bytes_max
+        allocation_counter::measure(|| drop(path.trace(&problem, Start::auto(), driver).unwrap())).bytes_max
     };
     let [short, long, keeping] = [downwards(40), downwards(400), downwards(40).keep(0..20)].map(peak);
     assert!(long < short + 2 * image, "{long} against {short}");

@@ -37,7 +37,7 @@ fn the_limit_is_the_optimum_however_the_problem_splits() -> Result<()> {
         let weight = problem.terms()[*term].penalty().weight();
         let path = Continuation::new().vary(*term, Sequence::logarithmic(20.0 * weight, 0.5 * weight, 50)?);
         for method in [&path as &dyn Method<f64>, &CondatVu::new()] {
-            let solution = method.solve(problem, Start::automatic(), Stop::default().tolerance(1e-9))?;
+            let solution = method.solve(problem, Start::auto(), Stop::default().tolerance(1e-9))?;
             let error = distance(&solution.x, &y.map(|y| levels[y as usize]));
             assert!(
                 solution.report.converged() && error < 1e-6,
@@ -51,7 +51,7 @@ fn the_limit_is_the_optimum_however_the_problem_splits() -> Result<()> {
 
 #[test]
 fn the_default_steps_do_not_depend_on_the_units() -> Result<()> {
-    let run = |unit| CondatVu::new().solve(&deblurring::<f64>(16, unit), Start::automatic(), Stop::default());
+    let run = |unit| CondatVu::new().solve(&deblurring::<f64>(16, unit), Start::auto(), Stop::default());
     let plain = run(1.0)?;
     assert!(plain.report.converged());
     for unit in [1e-4, 1e3] {
@@ -59,8 +59,7 @@ fn the_default_steps_do_not_depend_on_the_units() -> Result<()> {
         assert_eq!(scaled.report.iterations, plain.report.iterations);
         assert!(distance(&scaled.x.map(|x| x / unit), &plain.x) < 1e-9);
     }
-    let single =
-        CondatVu::new().solve(&deblurring::<f32>(16, 1.0), Start::automatic(), Stop::default())?.report;
+    let single = CondatVu::new().solve(&deblurring::<f32>(16, 1.0), Start::auto(), Stop::default())?.report;
     assert!(single.converged() && (single.objective / plain.report.objective - 1.0).abs() < 1e-3, "{single}");
     Ok(())
 }
@@ -68,7 +67,7 @@ fn the_default_steps_do_not_depend_on_the_units() -> Result<()> {
 #[test]
 fn one_given_step_decides_the_other_and_a_bad_pair_is_refused() -> Result<()> {
     let problem = deblurring::<f64>(12, 1.0);
-    let solve = |steps: CondatVu| steps.solve(&problem, Start::automatic(), Stop::default());
+    let solve = |steps: CondatVu| steps.solve(&problem, Start::auto(), Stop::default());
     let best = solve(CondatVu::new())?.report.objective;
     for steps in [CondatVu::new().alpha(0.3)?, CondatVu::new().beta(1.0)?] {
         let report = solve(steps)?.report;
@@ -90,7 +89,7 @@ fn bad_paths_are_refused_by_name() -> Result<()> {
         (Continuation::new().vary(1, down()).vary(1, down()), "term 2 is varied twice"),
         (Continuation::new().vary(1, down()).keep([5]), "to keep is 5"),
     ] {
-        let error = path.trace(&problem, Start::automatic(), Stop::default()).unwrap_err().to_string();
+        let error = path.trace(&problem, Start::auto(), Stop::default()).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
     for bad in [

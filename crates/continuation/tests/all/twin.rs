@@ -64,7 +64,7 @@ proptest! {
         let path = Continuation::new()
             .vary(2, Sequence::new(lambdas).unwrap())
             .vary(1, Sequence::new(mus).unwrap())
-            .steps(CondatVu::new().alpha(alpha).unwrap().beta(beta).unwrap())
+            .step_sizes(CondatVu::new().alpha(alpha).unwrap().beta(beta).unwrap())
             .warm_up(warm_up)
             .keep(0..weights.len());
         let trace = path.trace(&problem, &Array::zeros([SIDE; 2]).unwrap(), budget(100)).unwrap();
@@ -87,7 +87,7 @@ fn constant_weights_give_condat_vu() {
     let [by_hand, _] = [given, CondatVu::new()].map(|steps| {
         let mut seen = Vec::new();
         steps.solve(&problem, &zero, Driver::new(budget(40)).watch(|at| seen.push(at.x.to_vec()))).unwrap();
-        let path = Continuation::new().steps(steps).warm_up(0).keep(0..40);
+        let path = Continuation::new().step_sizes(steps).warm_up(0).keep(0..40);
         let path =
             path.vary(1, Sequence::new([0.02; 40]).unwrap()).vary(2, Sequence::constant(0.01).unwrap());
         let frontier = path.trace(&problem, &zero, budget(40)).unwrap().frontier;

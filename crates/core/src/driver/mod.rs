@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 
 pub use progress::Progress;
 pub use report::{Report, Status};
-pub use saving::Saving;
+pub use saving::{CheckpointStore, Saving};
 pub use stop::Stop;
 
 use crate::internal::checkpoint::Mileage;
@@ -110,6 +110,7 @@ impl Cancellation {
     }
 
     /// A flag that also rises once `poll` answers true. Runs ask it between their steps, on their own thread.
+    #[doc(hidden)]
     pub fn polling(poll: impl Fn() -> bool + Send + Sync + 'static) -> Self {
         Self { poll: Some(Arc::new(poll)), ..Self::new() }
     }
@@ -179,6 +180,7 @@ impl<'a, T: Real> Driver<'a, T> {
 
     /// As [`watch`](Self::watch), for a progress bar: the objective that it sees may be a few iterations old, which
     /// spares some methods a third of their work.
+    #[doc(hidden)]
     pub fn watch_residual(self, watcher: impl FnMut(&Iteration<'_, T>) + 'a) -> Self {
         Self { is_appraised: self.is_appraised, ..self.watch(watcher) }
     }
@@ -215,11 +217,13 @@ impl<'a, T: Real> Driver<'a, T> {
     }
 
     /// The rule by which it stops.
+    #[doc(hidden)]
     pub fn stop(&self) -> &Stop {
         &self.stop
     }
 
     /// The context that it was given, if any.
+    #[doc(hidden)]
     pub fn given_context(&self) -> Option<&'a Context> {
         self.context
     }
@@ -232,6 +236,7 @@ impl<'a, T: Real> Driver<'a, T> {
 
     /// Makes a run with `start`, on the clock, and steps it until it ends. It takes no checkpoints, which need a
     /// problem: a method's `solve` does.
+    #[doc(hidden)]
     pub fn drive<'r>(
         &mut self,
         method: &str,

@@ -4,6 +4,11 @@ use super::Driver;
 use crate::internal::checkpoint::{Found, Store};
 use crate::{Real, Result};
 
+/// A place for checkpoints, such as `majorant::Checkpoints`. It is sealed.
+pub trait CheckpointStore<T: Real>: Store<T> {}
+
+impl<T: Real, S: Store<T>> CheckpointStore<T> for S {}
+
 /// Where a solve saves its checkpoints, and the one from which it resumes.
 pub struct Saving<'a, T: Real> {
     /// The place.
@@ -22,10 +27,10 @@ impl<T: Real> std::fmt::Debug for Saving<'_, T> {
 }
 
 impl<'a, T: Real> Driver<'a, T> {
-    /// Saves checkpoints to `store`, such as a `majorant::Checkpoints`, and resumes from the one that it has.
+    /// Saves checkpoints to `store`, and resumes from the one that it has.
     ///
     /// The iteration limit counts the iterations before the checkpoint too. The time limit starts again.
-    pub fn checkpoints(self, store: &'a dyn Store<T>) -> Self {
+    pub fn checkpoints(self, store: &'a dyn CheckpointStore<T>) -> Self {
         Self { saving: Some(Saving { store, found: None, stage: None, is_loaded: false }), ..self }
     }
 

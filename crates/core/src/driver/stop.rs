@@ -2,8 +2,6 @@
 
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
 use super::Progress;
 use crate::Result;
 use crate::internal::check;
@@ -12,8 +10,7 @@ use crate::internal::check;
 ///
 /// By default it has converged when its [residual](Progress::residual) is at most 1e-4, which puts convex
 /// problems within 1e-3 of their optimum whatever the units of the data; it may take 100,000 iterations.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[must_use]
 pub struct Stop {
     tolerance: f64,
@@ -51,6 +48,7 @@ impl Stop {
     }
 
     /// How many times too large the residual still is: at most one means converged.
+    #[doc(hidden)]
     pub fn shortfall(&self, progress: &Progress) -> f64 {
         let ratio = |value: f64, bound: f64| if value == 0.0 { 0.0 } else { value / bound.abs() };
         match self.gradient_norm.zip(progress.gradient_norm()) {
@@ -60,6 +58,7 @@ impl Stop {
     }
 
     /// Fails if a setting is impossible.
+    #[doc(hidden)]
     pub fn validate(&self) -> Result<()> {
         check::non_negative("the tolerance", self.tolerance)?;
         check::non_negative("the bound on the gradient's norm", self.gradient_norm.unwrap_or(0.0)).map(drop)
@@ -74,6 +73,7 @@ impl Stop {
     }
 
     /// Whether the time limit has passed after `elapsed`.
+    #[doc(hidden)]
     pub fn is_late(&self, elapsed: Duration) -> bool {
         self.time_limit.is_some_and(|limit| elapsed >= limit)
     }

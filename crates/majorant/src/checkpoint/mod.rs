@@ -87,6 +87,7 @@ impl Checkpoints {
     }
 
     /// Saves only when the run is interrupted.
+    #[doc(hidden)]
     pub fn only_if_interrupted(self) -> Self {
         Self { only_if_interrupted: true, ..self }
     }
@@ -117,6 +118,7 @@ impl Checkpoints {
     }
 
     /// Whether the last attempt to save succeeded, if there was one.
+    #[doc(hidden)]
     pub fn saved(&self) -> Option<bool> {
         self.last().succeeded
     }

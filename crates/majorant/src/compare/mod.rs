@@ -35,7 +35,7 @@ mod trace;
 pub use referee::Referee;
 pub use results::{Comparison, Entry, Milestone, Reference, Sample, Seconds, TermValue, Verdict};
 pub use setting::Setting;
-pub use trace::Trace;
+pub use trace::TraceFile;
 
 /// The version of the HDF5 and CSV files that a comparison writes.
 const VERSION: u64 = 1;

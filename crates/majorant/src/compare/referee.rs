@@ -11,7 +11,7 @@ use majorant_problem::{Method, Problem, Start};
 use super::race::{Race, Track};
 use super::reference::{SLACK, Search};
 use super::score::{Measure, Scorer};
-use super::{Comparison, Entry, Reference, Setting, TermValue, Trace, Verdict, setting};
+use super::{Comparison, Entry, Reference, Setting, TermValue, TraceFile, Verdict, setting};
 
 type Watcher<'a> = Box<dyn Fn(&str) + Send + Sync + 'a>;
 
@@ -25,7 +25,7 @@ type Watcher<'a> = Box<dyn Fn(&str) + Send + Sync + 'a>;
 pub struct Referee<'a, T: Real> {
     problem: &'a Problem<'a, T>,
     methods: Vec<(String, Box<dyn Method<T> + 'a>)>,
-    traces: Vec<(String, Trace)>,
+    traces: Vec<(String, TraceFile)>,
     measures: Vec<(String, Measure<'a, T>)>,
     start: Start<'a, T>,
     optimum: Option<&'a Array<T>>,
@@ -49,7 +49,7 @@ impl<'a, T: Real> Referee<'a, T> {
             methods: Vec::new(),
             traces: Vec::new(),
             measures: Vec::new(),
-            start: Start::automatic(),
+            start: Start::auto(),
             optimum: None,
             stop: Stop::default(),
             accuracy: 1e-4,
@@ -71,7 +71,7 @@ impl<'a, T: Real> Referee<'a, T> {
     }
 
     /// Enters a solver that ran elsewhere.
-    pub fn trace(mut self, name: impl Into<String>, trace: Trace) -> Self {
+    pub fn trace(mut self, name: impl Into<String>, trace: TraceFile) -> Self {
         self.traces.push((name.into(), trace));
         self
     }

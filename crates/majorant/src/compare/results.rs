@@ -256,6 +256,7 @@ impl Comparison {
     }
 
     /// The names of the files that [`write`](Self::write) may replace.
+    #[doc(hidden)]
     pub fn files() -> Vec<String> {
         let fixed = ["index.html", "comparison.h5", "summary.csv", "curves.csv", "terms.csv"];
         let pictures = figures::names().flat_map(|name| [format!("{name}.svg"), format!("{name}.png")]);

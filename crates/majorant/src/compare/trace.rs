@@ -27,7 +27,7 @@ const COLUMNS: [&str; 6] = ["iteration", "seconds", "products", "iterate", "obje
 /// `products` may be left out. In place of `iterate`, which names an array relative to the file, a trace may
 /// report its own `objective` and, if the problem has constraints, `violation`.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Trace {
+pub struct TraceFile {
     path: PathBuf,
     rows: Vec<Row>,
 }
@@ -45,7 +45,7 @@ enum Point {
     Reported { objective: f64, violation: Option<f64> },
 }
 
-impl Trace {
+impl TraceFile {
     /// Reads a trace file. The arrays that it names are read when they are scored.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();

@@ -65,7 +65,7 @@ pub(super) fn from_table<T: Real>(value: &Value<'_>, others: &[&str]) -> Built<T
 
 pub(super) fn preconditioner<T: Real>(value: &Value<'_>) -> Result<Preconditioner<T>> {
     value.choice(&[
-        ("auto", Preconditioner::Automatic),
+        ("auto", Preconditioner::Auto),
         ("spectral", Preconditioner::Spectral),
         ("diagonal", Preconditioner::Diagonal),
         ("none", Preconditioner::None),

@@ -3,7 +3,7 @@
 use majorant_core::{Error, Real, Result};
 use majorant_problem::{GemanYang, MmStep};
 use majorant_subspace::directions::{
-    GradientSubspace, MemoryDescent, MemoryGradient, QuasiNewton, Sesop, SesopTn, TruncatedNewton,
+    GradientSubspace, MemoryDescent, MemoryGradient, MmNewton, QuasiNewton, Sesop, SesopTn,
 };
 use majorant_subspace::outer::PowerLaw;
 use majorant_subspace::{Graduated, Mms, Multipliers, NewtonSearch, PMms};
@@ -98,7 +98,7 @@ fn subspace<T: Real>(name: &str, table: &Table<'_>) -> Result<Mms<T>> {
     let given = table.optional("memory", |value| value.count_within(0, MAX_MEMORY))?;
     let (method, memory) = (Mms::new(), |default| given.unwrap_or(default));
     Ok(match name {
-        "smg" => method.directions(MemoryGradient::with_memory(memory(2))),
+        "smg" => method.directions(MemoryGradient::new().memory(memory(2))),
         "pcd" => method.directions(MemoryDescent::pcd(memory(1))),
         "ssf" => method.directions(MemoryDescent::ssf(memory(1))),
         "gs" => method.directions(GradientSubspace::new(memory(15))),
@@ -106,7 +106,7 @@ fn subspace<T: Real>(name: &str, table: &Table<'_>) -> Result<Mms<T>> {
         "sesop" => method.directions(Sesop::new(memory(1))),
         "qns" => method.directions(QuasiNewton::new(memory(1))),
         "sesop-tn" => method.directions(forced(table, |forcing| SesopTn::new(memory(2), forcing))?),
-        "mm-newton" => method.directions(forced(table, |forcing| TruncatedNewton::new(memory(1), forcing))?),
+        "mm-newton" => method.directions(forced(table, |forcing| MmNewton::new(memory(1), forcing))?),
         _ => method,
     })
 }
@@ -125,8 +125,12 @@ fn parts<T: Real>(directions: &str, table: &Table<'_>) -> Result<Mms<T>> {
         ["relaxation", "predicted"]
             .into_iter()
             .try_for_each(|key| refuse(table, key, "with the Newton search"))?;
-        let search =
-            table.set(NewtonSearch::new(), "inner-iterations", Value::count, NewtonSearch::iterations)?;
+        let search = table.set(
+            NewtonSearch::new(),
+            "inner-iterations",
+            Value::count,
+            NewtonSearch::inner_iterations,
+        )?;
         return Ok(method.step(search));
     }
     Ok(method.step(mm_step(MmStep::new(), table)?))
@@ -139,7 +143,7 @@ pub(super) fn is_geman_yang(table: &Table<'_>) -> Result<bool> {
 
 /// `step` with the settings that the table gives.
 pub(super) fn mm_step(step: MmStep, table: &Table<'_>) -> Result<MmStep> {
-    let step = table.set(step, "inner-iterations", Value::count, MmStep::iterations)?;
+    let step = table.set(step, "inner-iterations", Value::count, MmStep::inner_iterations)?;
     let step = table.set(step, "relaxation", Value::number, MmStep::relaxation)?;
     table.set(step, "predicted", Value::flag, |step, flag| Ok(step.predicted(flag)))
 }

@@ -49,7 +49,7 @@ pub struct ProblemFile<T: Real> {
     /// The problem: the file's terms, and then its constraints.
     pub problem: Problem<'static, T>,
     /// The first iterate, if the file gives one.
-    pub initial: Option<Array<T>>,
+    pub start: Option<Array<T>>,
     /// The method that the file asks for, or [`Auto`].
     pub method: Box<dyn Method<T>>,
     /// The stopping rule that the file asks for, or the default.
@@ -94,10 +94,10 @@ impl<T: Real> ProblemFile<T> {
         let (method, stop) =
             top.optional("solver", solver)?.unwrap_or_else(|| (Box::new(Auto), Stop::default()));
         let problem = entries::problem(&top, group)?;
-        let initial = top.optional("start", |value| start(value, problem.shape()))?;
+        let start = top.optional("start", |value| start(value, problem.shape()))?;
         Ok(Self {
             problem,
-            initial,
+            start,
             method,
             stop,
             inputs: source.inputs.take(),
@@ -107,7 +107,7 @@ impl<T: Real> ProblemFile<T> {
 
     /// The file's first iterate, or else the automatic one.
     pub fn start(&self) -> Start<'_, T> {
-        self.initial.as_ref().map_or_else(Start::automatic, Start::from)
+        self.start.as_ref().map_or_else(Start::auto, Start::from)
     }
 }
 

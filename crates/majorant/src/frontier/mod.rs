@@ -62,11 +62,13 @@ impl<T: Real> FrontierFile<T> {
     }
 
     /// Refuses a target that [`write`](Self::write) would refuse. Call it before a long run.
+    #[doc(hidden)]
     pub fn check_target(target: impl AsRef<Path>) -> Result<()> {
         hdf5::check_target(target.as_ref())
     }
 
     /// Refuses a figure's name that has no known format or no folder. Call it before a long run.
+    #[doc(hidden)]
     pub fn check_figure(target: impl AsRef<Path>) -> Result<()> {
         let target = target.as_ref();
         Format::of(target)?;

@@ -70,7 +70,8 @@ impl PathRequest {
     ) -> Result<(Continuation, usize)> {
         let steps = self.alpha.into_iter().try_fold(CondatVu::new(), CondatVu::alpha)?;
         let steps = self.beta.into_iter().try_fold(steps, CondatVu::beta)?;
-        let mut path = self.warm_up.into_iter().fold(Continuation::new().steps(steps), Continuation::warm_up);
+        let mut path =
+            self.warm_up.into_iter().fold(Continuation::new().step_sizes(steps), Continuation::warm_up);
         let within =
             |setting: &'static str| move |error: Error| error.within(format_args!("{dashes}{setting}"));
         for &(term, from, to) in &self.vary {

@@ -17,7 +17,7 @@ impl<T: Real> Restoration<T> {
             && data.shape() != self.x.shape();
         let of_data = |data: &Array<T>| if is_ring { pet::sinogram(data) } else { self.section(data) };
         let (input, result) = (of_data(data)?, self.section(&self.x)?);
-        let residual = of_data(&self.residual)?;
+        let residual = of_data(&self.unexplained)?;
         let weight = format!("weight {:.2e}", self.weight);
         let noise = format!("the noise's deviation is {:.3e}", self.noise_sigma);
         let mut figure = Figure::new(2);

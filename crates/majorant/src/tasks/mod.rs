@@ -35,6 +35,6 @@ pub use deblur::{Deblur, DeblurBoundary};
 pub use denoise::Denoise;
 pub use noise::Noise;
 pub use pet::PetScan;
-pub use prior::Prior;
+pub use prior::PenaltyKind;
 pub use restoration::{Restoration, Trial};
 pub use task::Task;

@@ -127,7 +127,7 @@ impl<'a, T: Real> Configured<'a, T> for PetScan<'a, T> {
         let driver = driver.after(clock.elapsed());
         let choice = recipe.choose(&model, &driver)?;
         let mut restoration = recipe.solve(&model, &choice, driver)?;
-        restoration.residual = restoration.residual.reshaped(y.shape())?;
+        restoration.unexplained = restoration.unexplained.reshaped(y.shape())?;
         restoration.report.warnings.splice(0..0, warnings);
         Ok(restoration)
     }

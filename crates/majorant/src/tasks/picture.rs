@@ -10,7 +10,7 @@ use super::noise::Level;
 use super::recipe::{Model, Recipe};
 use super::task::Settings;
 use super::weight::Choice;
-use super::{Noise, Prior, Restoration, mistakes};
+use super::{Noise, PenaltyKind, Restoration, mistakes};
 
 /// How an image arose from a scene.
 pub(super) trait Imaging<T: Real> {
@@ -42,7 +42,7 @@ const SAMPLE: usize = 1 << 17;
 /// A smooth convex problem is within about 1e-4 of its optimum at a residual of 5e-3. But where the result rests on a
 /// bound, large forces cancel and hide the others, so the tolerance falls with the share of the data that lie near one.
 pub(super) fn stop<T: Real>(y: &Array<T>, settings: &Settings<'_, T>) -> Stop {
-    let is_smooth = settings.prior.is_convex() && settings.prior != Prior::TotalVariation;
+    let is_smooth = settings.prior.is_convex() && settings.prior != PenaltyKind::TotalVariation;
     if !is_smooth || settings.noise != Noise::Gaussian {
         return Stop::default();
     }
@@ -99,8 +99,8 @@ pub(super) fn restore<T: Real, I: Imaging<T>>(
     restoration.report.warnings.splice(0..0, warnings);
     if let Some(axis) = moved {
         let back: Vec<_> = (0..axis).chain([last]).chain(axis..last).collect();
-        (restoration.x, restoration.residual) =
-            (restoration.x.permuted(&back)?, restoration.residual.permuted(&back)?);
+        (restoration.x, restoration.unexplained) =
+            (restoration.x.permuted(&back)?, restoration.unexplained.permuted(&back)?);
     }
     Ok(restoration)
 }

@@ -12,7 +12,7 @@ use majorant_penalties::{
 /// `tv` and `l2-l0`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Prior {
+pub enum PenaltyKind {
     /// `√(δ² + t²) − δ`: keeps edges, and leaves smooth slopes smooth.
     #[default]
     Hyperbolic,
@@ -36,22 +36,22 @@ pub enum Prior {
     Tukey,
 }
 
-const NAMES: [(&str, Prior); 12] = [
-    ("hyperbolic", Prior::Hyperbolic),
-    ("tv", Prior::TotalVariation),
-    ("l2-l0", Prior::GemanMcClure),
-    ("huber", Prior::Huber),
-    ("fair", Prior::Fair),
-    ("quadratic", Prior::Quadratic),
-    ("cauchy", Prior::Cauchy),
-    ("geman-mcclure", Prior::GemanMcClure),
-    ("welsch", Prior::Welsch),
-    ("tanh", Prior::Tanh),
-    ("tukey", Prior::Tukey),
-    ("abs", Prior::TotalVariation),
+const NAMES: [(&str, PenaltyKind); 12] = [
+    ("hyperbolic", PenaltyKind::Hyperbolic),
+    ("tv", PenaltyKind::TotalVariation),
+    ("l2-l0", PenaltyKind::GemanMcClure),
+    ("huber", PenaltyKind::Huber),
+    ("fair", PenaltyKind::Fair),
+    ("quadratic", PenaltyKind::Quadratic),
+    ("cauchy", PenaltyKind::Cauchy),
+    ("geman-mcclure", PenaltyKind::GemanMcClure),
+    ("welsch", PenaltyKind::Welsch),
+    ("tanh", PenaltyKind::Tanh),
+    ("tukey", PenaltyKind::Tukey),
+    ("abs", PenaltyKind::TotalVariation),
 ];
 
-impl Prior {
+impl PenaltyKind {
     pub(super) fn is_convex(self) -> bool {
         matches!(self, Self::Hyperbolic | Self::TotalVariation | Self::Huber | Self::Fair | Self::Quadratic)
     }
@@ -82,7 +82,7 @@ impl Prior {
     }
 }
 
-impl FromStr for Prior {
+impl FromStr for PenaltyKind {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
@@ -94,7 +94,7 @@ impl FromStr for Prior {
     }
 }
 
-impl fmt::Display for Prior {
+impl fmt::Display for PenaltyKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         NAMES.iter().find(|(_, prior)| prior == self).map_or(Ok(()), |(name, _)| f.write_str(name))
     }

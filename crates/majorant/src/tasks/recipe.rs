@@ -13,7 +13,7 @@ use super::measured::Measured;
 use super::noise::Level;
 use super::task::Settings;
 use super::weight::Choice;
-use super::{Noise, Prior, Restoration};
+use super::{Noise, PenaltyKind, Restoration};
 use crate::Auto;
 
 /// `data = operator x + noise`.
@@ -162,8 +162,8 @@ impl<'s, T: Real> Recipe<'s, T> {
             return Ok(None);
         }
         // The steepest slope of each nonconvex potential is near 1 / (2δ).
-        let knee = Prior::Hyperbolic.knee(self.contrast);
-        let convex = Prior::Hyperbolic.potential(knee)?.weighted(weight / (2.0 * self.delta))?;
+        let knee = PenaltyKind::Hyperbolic.knee(self.contrast);
+        let convex = PenaltyKind::Hyperbolic.potential(knee)?.weighted(weight / (2.0 * self.delta))?;
         let driver = driver.assistant(Stop::default().tolerance(3e-2).max_iterations(30));
         Ok(Some(Auto.solve(&self.penalised(model, y, convex)?, &model.start, driver)?.x))
     }
@@ -186,7 +186,7 @@ impl<'s, T: Real> Recipe<'s, T> {
         report.warnings.splice(0..0, choice.warnings.iter().cloned());
         Ok(Restoration {
             x: solution.x,
-            residual,
+            unexplained: residual,
             report,
             weight: choice.weight,
             delta: self.settings.prior.has_knee().then_some(self.delta),

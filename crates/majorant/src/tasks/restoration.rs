@@ -9,7 +9,7 @@ pub struct Restoration<T> {
     /// The recovered array.
     pub x: Array<T>,
     /// The data less what `x` predicts of them; NaN where a sample was left out.
-    pub residual: Array<T>,
+    pub unexplained: Array<T>,
     /// How the solve went. Its time includes the search for the weight.
     pub report: Report,
     /// The weight of the penalty.

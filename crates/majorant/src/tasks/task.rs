@@ -6,7 +6,7 @@ use std::sync::Arc;
 use majorant_core::{Array, Driver, Real, Result, Stop};
 use majorant_problem::Method;
 
-use super::{Noise, Prior, Restoration};
+use super::{Noise, PenaltyKind, Restoration};
 use crate::Auto;
 
 pub(crate) use sealed::{Configured, Settings};
@@ -23,7 +23,7 @@ mod sealed {
         pub(crate) delta: Option<f64>,
         pub(crate) noise: Noise,
         pub(crate) sigma: Option<f64>,
-        pub(crate) prior: Prior,
+        pub(crate) prior: PenaltyKind,
         pub(crate) bounds: Option<(f64, f64)>,
         pub(crate) channels: Option<usize>,
         pub(crate) spacing: Option<Vec<f64>>,
@@ -49,7 +49,7 @@ impl<T: Real> Default for Settings<'_, T> {
             delta: None,
             noise: Noise::Gaussian,
             sigma: None,
-            prior: Prior::Hyperbolic,
+            prior: PenaltyKind::Hyperbolic,
             bounds: None,
             channels: None,
             spacing: None,
@@ -103,7 +103,7 @@ pub trait Task<'a, T: Real>: Configured<'a, T> {
 
     /// Sets the function of `|∇x|` that the penalty sums.
     #[must_use]
-    fn penalty(mut self, prior: Prior) -> Self {
+    fn penalty(mut self, prior: PenaltyKind) -> Self {
         self.settings().prior = prior;
         self
     }

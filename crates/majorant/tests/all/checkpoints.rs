@@ -47,7 +47,7 @@ fn leg<T: Real>(
     stop: Stop,
     file: &Path,
 ) -> Result<Solution<T>> {
-    method.solve(problem, Start::automatic(), Driver::new(stop).checkpoints(&requeued(file)))
+    method.solve(problem, Start::auto(), Driver::new(stop).checkpoints(&requeued(file)))
 }
 
 /// All that a run gives, but for its time. The digits are those of the bits.
@@ -62,7 +62,7 @@ fn outcome<T: Real>(mut solution: Solution<T>) -> String {
 fn resumes_to_the_bit<T: Real>(name: &str, problem: &Problem<'_, T>) {
     let (method, folder) = (method::<T>(name).unwrap(), tempfile::tempdir().unwrap());
     let (file, elsewhere) = (folder.path().join("run"), Array::filled(problem.shape(), T::of(2.0)).unwrap());
-    let whole = method.solve(problem, Start::automatic(), until(112)).unwrap();
+    let whole = method.solve(problem, Start::auto(), until(112)).unwrap();
     let mut last = leg(&*method, problem, until(1), &file).unwrap();
     for count in [7, 10, 23, 45, 99, 101, 112] {
         last = method
@@ -191,9 +191,9 @@ fn provisional_weights_neither_block_a_resumption_nor_spoil_a_checkpoint() {
     for count in [6, 12] {
         let files = requeued(&file);
         let driver = Driver::new(until(99)).cancellation(cancellation.clone()).checkpoints(&files);
-        let report = Auto.solve(&provisional, Start::automatic(), driver).unwrap().report;
+        let report = Auto.solve(&provisional, Start::auto(), driver).unwrap().report;
         assert_eq!((report.status, report.iterations), (Status::Interrupted, count - 6));
-        let whole = Auto.solve(&problem, Start::automatic(), until(count)).unwrap();
+        let whole = Auto.solve(&problem, Start::auto(), until(count)).unwrap();
         assert_eq!(outcome(leg(&Auto, &problem, until(count), &file).unwrap()), outcome(whole));
     }
 }
@@ -224,9 +224,8 @@ fn damage_and_a_newer_version_are_named() {
 fn a_checkpoint_that_cannot_be_written_does_not_lose_the_run() {
     let (folder, problem) = (tempfile::tempdir().unwrap(), parsed::<f64>(&text("quadratic", &[EDGES])));
     let files = Checkpoints::new().save_to(folder.path().join("gone/run")).every(Duration::ZERO);
-    let solution =
-        Auto.solve(&problem, Start::automatic(), Driver::new(until(9)).checkpoints(&files)).unwrap();
-    assert_eq!(solution.x, Auto.solve(&problem, Start::automatic(), until(9)).unwrap().x);
+    let solution = Auto.solve(&problem, Start::auto(), Driver::new(until(9)).checkpoints(&files)).unwrap();
+    assert_eq!(solution.x, Auto.solve(&problem, Start::auto(), until(9)).unwrap().x);
     assert!(solution.report.warnings.concat().contains("was not written") && files.saved() == Some(false));
 }
 
@@ -238,19 +237,14 @@ fn a_path_resumes_with_its_frontier() -> Result<()> {
             Continuation::new().vary(1, Sequence::logarithmic(3.0, last, 40)?).warm_up(10).keep([3, 30]),
         )
     };
-    let values =
-        path(0.01)?.trace(&problem, Start::automatic(), until(99))?.frontier.points()[20].values.clone();
+    let values = path(0.01)?.trace(&problem, Start::auto(), until(99))?.frontier.points()[20].values.clone();
     let rule = Selection::discrepancy(0, values[0])?;
     let (files, whole) = (
         requeued(&folder.path().join("run")),
-        path(0.01)?.select(rule).trace(&problem, Start::automatic(), until(99))?,
+        path(0.01)?.select(rule).trace(&problem, Start::auto(), until(99))?,
     );
     let trace = |last, count| {
-        path(last)?.select(rule).trace(
-            &problem,
-            Start::automatic(),
-            Driver::new(until(count)).checkpoints(&files),
-        )
+        path(last)?.select(rule).trace(&problem, Start::auto(), Driver::new(until(count)).checkpoints(&files))
     };
     for count in [4, 10, 17, 30, 44] {
         assert_eq!(trace(0.01, count)?.report.iterations, count);
@@ -262,10 +256,7 @@ fn a_path_resumes_with_its_frontier() -> Result<()> {
     );
 
     let other = trace(0.02, 99)?;
-    assert_eq!(
-        other.frontier,
-        path(0.02)?.select(rule).trace(&problem, Start::automatic(), until(99))?.frontier
-    );
+    assert_eq!(other.frontier, path(0.02)?.select(rule).trace(&problem, Start::auto(), until(99))?.frontier);
     assert!(other.report.warnings.concat().contains("began again"));
     Ok(())
 }
@@ -274,12 +265,12 @@ fn a_path_resumes_with_its_frontier() -> Result<()> {
 fn work_of_several_solves_resumes_at_the_one_in_hand() -> Result<()> {
     let (folder, problem) = (tempfile::tempdir().unwrap(), parsed::<f64>(&text("quadratic", &[EDGES])));
     let (files, seen) = (requeued(&folder.path().join("run")), std::cell::RefCell::new(Vec::new()));
-    Auto.solve(&problem, Start::automatic(), Driver::new(until(4)).checkpoints(&files).stage(2)?)?;
+    Auto.solve(&problem, Start::auto(), Driver::new(until(4)).checkpoints(&files).stage(2)?)?;
     let mut driver = Driver::new(until(6)).checkpoints(&files);
     assert_eq!(driver.resumed_stage()?, Some(2));
     for stage in [2, 3] {
         let driver = driver.stage(stage)?.watch(|iteration| seen.borrow_mut().push(iteration.count));
-        Auto.solve(&problem, Start::automatic(), driver)?;
+        Auto.solve(&problem, Start::auto(), driver)?;
     }
     assert_eq!(*seen.borrow(), [4, 5, 6, 0, 1, 2, 3, 4, 5, 6]);
     Ok(())

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use majorant::compare::{Comparison, Referee, Trace, Verdict};
+use majorant::compare::{Comparison, Referee, TraceFile, Verdict};
 use majorant::io::attributes;
 use majorant::prelude::*;
 use majorant::{Cancellation, Plan, Progress, Result, Run};
@@ -71,9 +71,9 @@ fn problem(name: &str) -> Problem<'static, f64> {
     problem.term(Identity::new(&shape), Quadratic.around(constant(4.0))).unwrap()
 }
 
-fn trace(folder: &Path, text: &str) -> Result<Trace> {
+fn trace(folder: &Path, text: &str) -> Result<TraceFile> {
     std::fs::write(folder.join("trace.csv"), text).unwrap();
-    Trace::read(folder.join("trace.csv"))
+    TraceFile::read(folder.join("trace.csv"))
 }
 
 /// A budget that no pause of the machine exhausts.

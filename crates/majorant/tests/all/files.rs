@@ -26,7 +26,7 @@ max-iterations = 7
 #[test]
 fn a_file_means_what_it_says_and_shares_equal_operators() {
     let (file, cx) = (ProblemFile::<f64>::parse(PROBLEM, "").unwrap(), Context::new());
-    let worth = file.problem.evaluate(file.initial.as_ref().unwrap(), &cx).unwrap();
+    let worth = file.problem.evaluate(file.start.as_ref().unwrap(), &cx).unwrap();
     assert_eq!(worth.objective, (1.0 + 0.0 + 1.0 + 25.0 + 49.0 + 100.0) + (36.0 + 1.0) / 2.0);
     assert_eq!((cx.products().forward, file.method.name()), (1, "3mg"));
     assert_eq!(file.stop, Stop::default().max_iterations(7));

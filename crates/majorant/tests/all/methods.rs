@@ -2,7 +2,7 @@
 
 use majorant::prelude::*;
 use majorant::subspace::directions::{
-    GradientSubspace, MemoryDescent, QuasiNewton, Sesop, SesopTn, TruncatedNewton,
+    GradientSubspace, MemoryDescent, MmNewton, QuasiNewton, Sesop, SesopTn,
 };
 use majorant::subspace::outer::PowerLaw;
 use majorant::subspace::{GemanYang, Graduated, MmStep, NewtonSearch};
@@ -42,7 +42,7 @@ fn trace(method: &dyn Method<f64>, problem: &Problem<'_, f64>) -> Vec<f64> {
     let mut trace = Vec::new();
     let driver = Driver::new(Stop::default().tolerance(0.0).max_iterations(30))
         .watch(|it| trace.push(it.progress.objective()));
-    method.solve(problem, Start::automatic(), driver).unwrap();
+    method.solve(problem, Start::auto(), driver).unwrap();
     trace
 }
 
@@ -65,8 +65,8 @@ fn each_subspace_has_its_name_and_settings() -> Result<()> {
     let mms = Mms::new;
     let cases = [
         ("3mg", mms()),
-        ("smg", mms().directions(MemoryGradient::with_memory(2))),
-        ("smg:memory=0", mms().directions(MemoryGradient::with_memory(0))),
+        ("smg", mms().directions(MemoryGradient::new().memory(2))),
+        ("smg:memory=0", mms().directions(MemoryGradient::new().memory(0))),
         ("pcd", mms().directions(MemoryDescent::pcd(1))),
         ("pcd:memory=3", mms().directions(MemoryDescent::pcd(3))),
         ("ssf", mms().directions(MemoryDescent::ssf(1))),
@@ -80,16 +80,16 @@ fn each_subspace_has_its_name_and_settings() -> Result<()> {
         ("qns:memory=3", mms().directions(QuasiNewton::new(3))),
         ("sesop-tn", mms().directions(SesopTn::new(2, 0.5)?)),
         ("sesop-tn:memory=1:forcing=0.1", mms().directions(SesopTn::new(1, 0.1)?)),
-        ("mm-newton", mms().directions(TruncatedNewton::new(1, 0.5)?)),
-        ("mm-newton:memory=0:forcing=0", mms().directions(TruncatedNewton::new(0, 0.0)?)),
+        ("mm-newton", mms().directions(MmNewton::new(1, 0.5)?)),
+        ("mm-newton:memory=0:forcing=0", mms().directions(MmNewton::new(0, 0.0)?)),
         ("3mg:preconditioner=none", mms().preconditioner(Preconditioner::None)),
         ("3mg:preconditioner=diagonal", mms().preconditioner(Preconditioner::Diagonal)),
         ("3mg:majorant=geman-yang:preconditioner=spectral", mms().majorant(GemanYang)),
-        ("3mg:inner-iterations=3:majorant=geman-reynolds", mms().step(MmStep::new().iterations(3)?)),
+        ("3mg:inner-iterations=3:majorant=geman-reynolds", mms().step(MmStep::new().inner_iterations(3)?)),
         ("3mg:relaxation=1.5:search=mm", mms().step(MmStep::new().relaxation(1.5)?)),
         ("3mg:predicted=false:preconditioner=auto", mms().step(MmStep::new().predicted(false))),
         ("3mg:search=newton", mms().step(NewtonSearch::new())),
-        ("3mg:search=newton:inner-iterations=1", mms().step(NewtonSearch::new().iterations(1)?)),
+        ("3mg:search=newton:inner-iterations=1", mms().step(NewtonSearch::new().inner_iterations(1)?)),
     ];
     check("", &cases);
     Ok(())
@@ -98,7 +98,7 @@ fn each_subspace_has_its_name_and_settings() -> Result<()> {
 #[test]
 fn each_outer_loop_has_its_name_and_settings() -> Result<()> {
     let (mms, law) = (Mms::new, PowerLaw::new(3.0, 0.8, 2.0, 0.25)?);
-    let newton = mms().directions(TruncatedNewton::new(1, 0.1)?);
+    let newton = mms().directions(MmNewton::new(1, 0.1)?);
     let constrained = [
         ("p-mms", mms().outer(PMms::new())),
         ("p-mms:extrapolated=false", mms().outer(PMms::new().extrapolated(false))),
@@ -112,7 +112,7 @@ fn each_outer_loop_has_its_name_and_settings() -> Result<()> {
         ("mm-multipliers", mms().outer(Multipliers::new())),
         (
             "mm-multipliers:memory=3",
-            mms().directions(MemoryGradient::with_memory(3)).outer(Multipliers::new()),
+            mms().directions(MemoryGradient::new().memory(3)).outer(Multipliers::new()),
         ),
         ("mm-multipliers:directions=mm-newton:forcing=0.1", newton.outer(Multipliers::new())),
         (
@@ -138,7 +138,7 @@ fn every_subspace_reaches_the_constrained_optimum() {
     let problem = read(CONSTRAINT).unwrap().problem;
     let objective = |description: &str| {
         let report =
-            method(description).unwrap().solve(&problem, Start::automatic(), Stop::default()).unwrap().report;
+            method(description).unwrap().solve(&problem, Start::auto(), Stop::default()).unwrap().report;
         assert!(report.converged(), "{description}: {report:?}");
         report.objective
     };

@@ -46,7 +46,7 @@ impl Case {
 
     /// What is wrong with a method's result under the default rule, if anything is.
     fn fault(&self, method: &dyn Method<f64>) -> Option<String> {
-        let solution = match method.solve(&self.problem, Start::automatic(), Stop::default()) {
+        let solution = match method.solve(&self.problem, Start::auto(), Stop::default()) {
             Ok(solution) => solution,
             Err(error) => return Some(error.to_string()),
         };

@@ -7,7 +7,7 @@ use majorant::internal::{Group, Probe};
 use majorant::io::{self, Metadata, SlabReader};
 use majorant::prelude::*;
 use majorant::simulate::{noise, psf};
-use majorant::tasks::{DeblurBoundary, Noise, Prior, Restoration};
+use majorant::tasks::{DeblurBoundary, Noise, PenaltyKind, Restoration};
 use majorant::{Checkpoints, FrontierFile, ProblemFile, Report, Result, method};
 
 use crate::processes::{among, slab, whole};
@@ -288,7 +288,7 @@ fn tasks_choose_the_same_weight_and_give_the_same_image() {
         None,
         &[3],
     );
-    assert_restores_alike(Deblur::new(&psf).penalty(Prior::TotalVariation).weight(0.3), &y, None, &[3]);
+    assert_restores_alike(Deblur::new(&psf).penalty(PenaltyKind::TotalVariation).weight(0.3), &y, None, &[3]);
     // The gap swallows the whole second slab of five.
     let mut holed = sharp.clone();
     holed[12 * 30..27 * 30].fill(f64::NAN);

@@ -6,7 +6,7 @@ use std::time::Duration;
 use majorant::Cancellation;
 use majorant::prelude::*;
 use majorant::simulate::{metrics, noise, psf};
-use majorant::tasks::{Noise, Prior};
+use majorant::tasks::{Noise, PenaltyKind};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -56,7 +56,7 @@ fn the_noise_is_estimated_in_any_dimension_beside_edges_gaps_and_saturation() {
 #[test]
 fn the_probe_measures_the_trace_of_a_linear_smoother() {
     let y = noise::gaussian(&scene(&[96, 96]), 30.0, 3).unwrap();
-    let trials = Denoise::new().penalty(Prior::Quadratic).run(&y).unwrap().trials;
+    let trials = Denoise::new().penalty(PenaltyKind::Quadratic).run(&y).unwrap().trials;
     assert!(trials.len() >= 3);
     let eigenvalue = |k: usize| 2.0 - 2.0 * (PI * k as f64 / 96.0).cos();
     for trial in trials {
@@ -79,7 +79,7 @@ fn the_objective_is_the_documented_one_with_gaps_and_spacing() {
         misfit + 3.0 * ((4.0 + down * down + across * across).sqrt() - 2.0)
     };
     assert!(((0..x.len()).map(term).sum::<f64>() / restored.report.objective - 1.0).abs() < 1e-9);
-    assert!(restored.residual[77].is_nan() && restored.residual[78] == y[78] - x[78]);
+    assert!(restored.unexplained[77].is_nan() && restored.unexplained[78] == y[78] - x[78]);
     assert!(restored.report.warnings[0].contains("1 of the 750"));
 }
 
@@ -216,7 +216,7 @@ fn likely_mistakes_are_named() {
         (Denoise::new().spacing(&[1.0]).run(&y), "2 numbers"),
         (Denoise::new().spacing(&[1.0, 0.0]).run(&y), "above 0"),
         (Denoise::new().channels(2).run(&y), "colour axis is 2"),
-        (Denoise::new().penalty(Prior::TotalVariation).delta(1.0).run(&y), "no knee"),
+        (Denoise::new().penalty(PenaltyKind::TotalVariation).delta(1.0).run(&y), "no knee"),
         (Deblur::new(&sound).run(&scene(&[20, 20, 3])), "channels"),
     ] {
         let message = outcome.unwrap_err().to_string();
@@ -231,7 +231,7 @@ proptest! {
     fn tiny_and_degenerate_data_give_a_finite_image_of_their_shape(
         dims in prop::collection::vec(1..7_usize, 1..4),
         values in prop::collection::vec(prop::sample::select(vec![0.0, 0.0, 1.0, 3.0, 1e4, f64::NAN]), 1..6),
-        prior in prop::sample::select(vec![Prior::Hyperbolic, Prior::TotalVariation, Prior::GemanMcClure]),
+        prior in prop::sample::select(vec![PenaltyKind::Hyperbolic, PenaltyKind::TotalVariation, PenaltyKind::GemanMcClure]),
         noise in prop::sample::select(vec![Noise::Gaussian, Noise::Poisson]),
         is_blurred: bool,
     ) {

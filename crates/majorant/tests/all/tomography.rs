@@ -165,7 +165,7 @@ fn slabs_agree_with_the_whole_and_are_not_solved_twice() {
     let slabs = task.run_with(&y, quick()).unwrap();
     let (apart, quality) = (psnr(&slabs.x, &whole.x, 1.0).unwrap(), psnr(&whole.x, &truth, 1.0).unwrap());
     println!("slabs: {apart:.1} dB from the whole, which has {quality:.1} dB");
-    assert!(apart > quality + 25.0 && slabs.residual.iter().all(|value| value.is_finite()));
+    assert!(apart > quality + 25.0 && slabs.unexplained.iter().all(|value| value.is_finite()));
 
     // As a run that was killed while it recorded the third slab leaves it.
     let record = std::fs::read(&journal).unwrap();
@@ -173,7 +173,7 @@ fn slabs_agree_with_the_whole_and_are_not_solved_twice() {
     let recalled = || stages.lock().unwrap().drain(..).filter(|stage| stage.contains("already")).count();
     assert_eq!(recalled(), 0);
     let resumed = task.run_with(&y, quick()).unwrap();
-    assert_eq!((recalled(), &resumed.x, &resumed.residual), (2, &slabs.x, &slabs.residual));
+    assert_eq!((recalled(), &resumed.x, &resumed.unexplained), (2, &slabs.x, &slabs.unexplained));
     assert_eq!(resumed.report.objective, slabs.report.objective);
     task.weight(0.6).run_with(&y, Stop::default().tolerance(1e-3).max_iterations(1)).unwrap();
     assert_eq!(recalled(), 0);

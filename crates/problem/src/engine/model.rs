@@ -84,7 +84,7 @@ impl Model {
     ///
     /// Directions are scaled to unit curvature first, so that the pseudo-inverse drops only those that
     /// vanish, depend on others within rounding, or do not curve upwards.
-    pub fn minimiser(&self) -> Vec<f64> {
+    pub fn minimizer(&self) -> Vec<f64> {
         let count = self.slope.len();
         if !self.slope.iter().chain(&self.curvature).all(|value| value.is_finite()) {
             return vec![f64::NAN; count];

@@ -85,7 +85,7 @@ fn preconditioners_invert_what_they_claim_to() {
     };
 
     let blurred = Problem::new(g.shape()).term(blur, Quadratic).and_then(smoothness).unwrap();
-    let back = hessian(&blurred, &precondition(&blurred, Preconditioner::Automatic));
+    let back = hessian(&blurred, &precondition(&blurred, Preconditioner::Auto));
     assert!(vector::distance(&back, &g, cx).unwrap() < 1e-5);
 
     let gained = Problem::new(g.shape()).term(gains, Quadratic).and_then(smoothness).unwrap();

@@ -15,7 +15,7 @@ pub struct MemoryGradient {
 
 impl Default for MemoryGradient {
     fn default() -> Self {
-        Self::with_memory(1)
+        Self { memory: 1 }
     }
 }
 
@@ -25,8 +25,9 @@ impl MemoryGradient {
         Self::default()
     }
 
-    /// The subspace with `m = memory`. With none it is steepest descent.
-    pub fn with_memory(memory: usize) -> Self {
+    /// Sets `m`. With no memory it is steepest descent.
+    #[must_use]
+    pub fn memory(self, memory: usize) -> Self {
         Self { memory }
     }
 

@@ -15,7 +15,7 @@ pub(crate) use columns::Workspace;
 pub use full::FullSpace;
 pub use gradients::{GradientSubspace, MemoryGradient, QuasiNewton, Sesop};
 use majorant_core::{Real, Result, State};
-pub use newton::{SesopTn, TruncatedNewton};
+pub use newton::{MmNewton, SesopTn};
 pub use separable::MemoryDescent;
 
 /// A rule for the matrix `D` of directions. Columns may vanish or depend on one another. For the method to

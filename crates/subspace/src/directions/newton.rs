@@ -18,19 +18,19 @@ fn system<'a, T: Real>(d: &Columns<'a, '_, T>) -> (NewtonSystem<'a, T>, usize) {
 /// `[dₖˡ, dₖ₋₁, …, dₖ₋ₘ]`, where `dₖˡ` is the first iterate of conjugate gradients with `‖∇²F d + g‖ ≤ η ‖g‖`
 /// (Chouzenoux, Martin and Pesquet, 2022, Example 3 (iii)). With `η = 0` it is Newton's direction, their (ii).
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct TruncatedNewton {
+pub struct MmNewton {
     memory: usize,
     forcing: f64,
 }
 
-impl TruncatedNewton {
+impl MmNewton {
     /// The subspace with `m = memory` and `η = forcing`.
     pub fn new(memory: usize, forcing: f64) -> Result<Self> {
         Ok(Self { memory, forcing: check_forcing(forcing)? })
     }
 }
 
-impl<T: Real> Directions<T> for TruncatedNewton {
+impl<T: Real> Directions<T> for MmNewton {
     fn count(&self) -> usize {
         self.memory.saturating_add(1)
     }
@@ -65,7 +65,7 @@ impl<T: Real> Directions<T> for TruncatedNewton {
     }
 }
 
-/// `[dₖˡ, P (∇²F dₖˡ + g), dₖˡ − dₖˡ⁻¹, dₖ₋₁, …, dₖ₋ₘ]`: SESOP-TN, which adds to [`TruncatedNewton`] the
+/// `[dₖˡ, P (∇²F dₖˡ + g), dₖˡ − dₖˡ⁻¹, dₖ₋₁, …, dₖ₋ₘ]`: SESOP-TN, which adds to [`MmNewton`] the
 /// directions in which conjugate gradients would have gone on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SesopTn {

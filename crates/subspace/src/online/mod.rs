@@ -32,7 +32,7 @@ const NAME: &str = "online-mms";
 ///
 /// let shape = Shape::new([3])?;
 /// let penalty = Problem::new(&shape).term(Identity::new(&shape), Hyperbolic::new(0.1)?.weighted(1e-4)?)?;
-/// let mut estimator = OnlineMms::new().forgetting(0.99)?.start(&penalty, Start::automatic())?;
+/// let mut estimator = OnlineMms::new().forgetting(0.99)?.start(&penalty, Start::auto())?;
 /// for n in 0..200 {
 ///     let x = [1.0, 2.0, 3.0].map(|frequency| (frequency * f64::from(n)).cos());
 ///     estimator.push(&x, 2.0 * x[0] - x[2])?;

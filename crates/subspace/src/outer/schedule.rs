@@ -18,23 +18,23 @@ impl<F: Fn(usize) -> (f64, f64) + Send + Sync> Schedule for F {
     }
 }
 
-/// `γⱼ = (rate · j)^power` and `εⱼ = precision / γⱼ^decay`: the family of the paper's (120), (121), (143) and (144).
+/// `γⱼ = (rate · j)^power` and `εⱼ = epsilon / γⱼ^epsilon_power`: the family of the paper's (120), (121), (143) and (144).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PowerLaw {
     rate: f64,
     power: f64,
-    precision: f64,
-    decay: f64,
+    epsilon: f64,
+    epsilon_power: f64,
 }
 
 impl PowerLaw {
     /// The schedule with these four positive numbers.
-    pub fn new(rate: f64, power: f64, precision: f64, decay: f64) -> Result<Self> {
+    pub fn new(rate: f64, power: f64, epsilon: f64, epsilon_power: f64) -> Result<Self> {
         Ok(Self {
             rate: check::positive("the schedule's rate", rate)?,
             power: check::positive("the schedule's power", power)?,
-            precision: check::positive("the schedule's precision", precision)?,
-            decay: check::positive("the schedule's decay", decay)?,
+            epsilon: check::positive("the schedule's epsilon", epsilon)?,
+            epsilon_power: check::positive("the power of the schedule's epsilon", epsilon_power)?,
         })
     }
 }
@@ -42,6 +42,6 @@ impl PowerLaw {
 impl Schedule for PowerLaw {
     fn stage(&self, j: usize) -> (f64, f64) {
         let gamma = (self.rate * j as f64).powf(self.power);
-        (gamma, self.precision / gamma.powf(self.decay))
+        (gamma, self.epsilon / gamma.powf(self.epsilon_power))
     }
 }

@@ -30,7 +30,7 @@ impl Gauge {
 impl Step<f64> for Gauge {
     fn search(&self, f: &mut Restriction<'_, f64>, s: &mut [f64]) -> Result<()> {
         let model = f.majorant(&vec![0.0; s.len()])?;
-        self.bits.store((-kernels::dot(model.slope(), &model.minimiser())).to_bits(), Ordering::Relaxed);
+        self.bits.store((-kernels::dot(model.slope(), &model.minimizer())).to_bits(), Ordering::Relaxed);
         self.step.search(f, s)
     }
 }

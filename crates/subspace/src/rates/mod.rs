@@ -68,7 +68,7 @@ pub struct History {
 
 impl Rates {
     /// The most unknowns that a problem may have.
-    pub const MAX_UNKNOWNS: usize = 2048;
+    pub(crate) const MAX_UNKNOWNS: usize = 2048;
 
     /// The rates of `method`, with `ε = 0`. It may have any parts but an outer loop.
     pub fn new(method: &Mms<f64>) -> Result<Self> {
@@ -186,6 +186,7 @@ impl History {
     }
 
     /// `inf F`, found apart from the run, by Newton's method.
+    #[doc(hidden)]
     pub fn infimum(&self) -> f64 {
         self.infimum
     }

@@ -389,7 +389,7 @@ fn a_bad_schedule_is_an_error_and_a_fixed_one_says_what_it_found() {
     let (_, problem, _) = closed_forms::<f64>(1.0).unwrap().remove(0);
     for (stage, expected) in [((0.0, 1.0), "γ is 0"), ((f64::NAN, 1.0), "γ is NaN"), ((1.0, -1.0), "ε is -1")]
     {
-        let error = PMms::new().schedule(move |_| stage).solve(&problem, Start::automatic(), stop());
+        let error = PMms::new().schedule(move |_| stage).solve(&problem, Start::auto(), stop());
         assert!(error.unwrap_err().to_string().contains(expected));
     }
     let report = solve(&PMms::local().schedule(|_| (2.0, 0.0)), &problem, stop()).report;
@@ -414,7 +414,7 @@ fn a_refusal_names_the_term_and_a_method_that_takes_it() {
         (&Multipliers::new(), &truncated, "term 2", "geman-mcclure"),
     ];
     for (method, problem, term, advice) in cases {
-        let error = method.solve(problem, Start::automatic(), stop()).unwrap_err();
+        let error = method.solve(problem, Start::auto(), stop()).unwrap_err();
         let (message, opening) = (error.to_string(), format!("{} cannot treat {term}: ", method.name()));
         assert!(message.starts_with(&opening) && message.ends_with(advice), "{message}");
         assert_eq!(error.kind(), ErrorKind::Unsupported);
@@ -436,7 +436,7 @@ fn threads_change_no_bit_of_a_constrained_run() {
         let [one, five] = [1, 5].map(|threads| {
             let cx = Context::with_threads(threads).unwrap();
             let driver = Driver::new(Stop::default().max_iterations(6)).context(&cx);
-            let solution = method.solve(&problem, Start::automatic(), driver).unwrap();
+            let solution = method.solve(&problem, Start::auto(), driver).unwrap();
             (solution.x, solution.duals)
         });
         assert!(one == five, "{method:?}");

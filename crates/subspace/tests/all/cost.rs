@@ -4,7 +4,7 @@ use majorant_core::{Context, Driver, Operator, Real, Result, Shape, Shaped, Stop
 use majorant_operators::{Boundary, Compose, Gradient, Identity};
 use majorant_penalties::{Bounds, Hyperbolic, IntoPenalty, Quadratic};
 use majorant_problem::{Method, MethodExt, Preconditioner, Problem, Start};
-use majorant_subspace::directions::{SesopTn, TruncatedNewton};
+use majorant_subspace::directions::{MmNewton, SesopTn};
 use majorant_subspace::{MemoryGradient, MmStep, Mms, Multipliers, NewtonSearch};
 
 use crate::fixtures::*;
@@ -44,7 +44,7 @@ fn an_iteration_applies_a_shared_operator_once_each_way() {
     let problem =
         problem.term((&blur).then(Gradient::new(y.shape())).unwrap(), Hyperbolic::new(0.1).unwrap()).unwrap();
     let mut run =
-        Mms::new().step(MmStep::new().iterations(5).unwrap()).start(&problem, (&y).into(), cx).unwrap();
+        Mms::new().step(MmStep::new().inner_iterations(5).unwrap()).start(&problem, (&y).into(), cx).unwrap();
     for _ in 0..40 {
         blur.1.iter().for_each(|count| count.store(0, Relaxed));
         run.step(cx).unwrap();
@@ -59,7 +59,7 @@ fn threads_change_no_bit() {
         let [one, two, five] = [1, 2, 5].map(|threads| {
             let cx = Context::with_threads(threads).unwrap();
             let driver = Driver::new(Stop::default().max_iterations(4)).context(&cx);
-            MemoryGradient::new().solve(&problem, Start::automatic(), driver).unwrap().x
+            MemoryGradient::new().solve(&problem, Start::auto(), driver).unwrap().x
         });
         assert!(one == two && one == five);
     }
@@ -92,7 +92,7 @@ fn a_step_allocates_far_less_than_an_image() {
         let free = deblurring::<f64>(&dims, Boundary::Valid, 1.0);
         let bounded = free.clone().constraint(Identity::new(free.shape()), Bounds::non_negative()).unwrap();
         for (method, problem) in [(Mms::new(), &free), (Mms::new().outer(Multipliers::new()), &bounded)] {
-            let mut run = method.start(problem, Start::automatic(), cx).unwrap();
+            let mut run = method.start(problem, Start::auto(), cx).unwrap();
             run.step(cx).unwrap();
             let allocated = allocation_counter::measure(|| run.step(cx).unwrap());
             assert!(allocated.bytes_max < 20_000, "{dims:?}, {method:?}: {allocated:?}");
@@ -124,7 +124,7 @@ fn products(method: Mms<f64>) -> Vec<[u64; 2]> {
 #[test]
 fn products_depend_on_neither_the_memory_nor_the_step() {
     for set in [0, 1, 6].into_iter().flat_map(Set::all) {
-        let (plain, often) = (set.method(), MmStep::new().iterations(5).unwrap());
+        let (plain, often) = (set.method(), MmStep::new().inner_iterations(5).unwrap());
         for method in [plain.clone(), plain.clone().step(often), plain.step(NewtonSearch::new())] {
             // Conjugate gradients take one product each way in each step, and the gradient one adjoint.
             // A step whose columns nearly cancel takes one more forward product.
@@ -143,7 +143,7 @@ fn products_depend_on_neither_the_memory_nor_the_step() {
 /// A forcing term near one is met by the first step.
 #[test]
 fn one_step_of_conjugate_gradients_takes_one_product_each_way() {
-    assert_eq!(products(Mms::new().directions(TruncatedNewton::new(2, 0.999).unwrap()))[0], [1, 2]);
+    assert_eq!(products(Mms::new().directions(MmNewton::new(2, 0.999).unwrap()))[0], [1, 2]);
     assert_eq!(products(Mms::new().directions(SesopTn::new(2, 0.999).unwrap()))[0], [2, 2]);
 }
 
@@ -153,7 +153,7 @@ fn products_do_not_drift<T: Real>() {
     let (twin, mut drifting) = (Twin::new(Prior::Edges, 1).problem::<T>(), Vec::new());
     for problem in [deblurring::<T>(&[16, 13], Boundary::Valid, 1.0), twin] {
         for set in [1, 5, 15].into_iter().flat_map(Set::all) {
-            for preconditioner in [Preconditioner::None, Preconditioner::Automatic] {
+            for preconditioner in [Preconditioner::None, Preconditioner::Auto] {
                 let (solution, seen) = history(&set.method().preconditioner(preconditioner), &problem, stop);
                 let errors =
                     seen.iter().map(|(x, told)| told / problem.evaluate(x, cx).unwrap().objective - 1.0);

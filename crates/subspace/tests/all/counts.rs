@@ -29,7 +29,7 @@ fn check<T: Real>(background: f64, peak: f64, weight: f64, target: f64, toleranc
     let (zero, negative) = (filled(0.0), filled(-5.0));
     let others = [Mms::new().step(NewtonSearch::new()), Set::Qns(2).method(), Set::Tn(1).method()];
     for method in others.into_iter().chain([Mms::new()]) {
-        for start in [Start::automatic(), (&zero).into(), (&negative).into()] {
+        for start in [Start::auto(), (&zero).into(), (&negative).into()] {
             let solution = method.solve(&problem, start, Stop::default().tolerance(tolerance)).unwrap();
             let (x, report) = (vector(&solution.x), solution.report);
             let case = format!("{}, {background}, {peak}, {weight}, {target}: {report}", T::NAME);

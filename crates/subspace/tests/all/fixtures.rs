@@ -32,7 +32,7 @@ pub(crate) fn deblurring<T: Real>(dims: &[usize], boundary: Boundary, unit: f64)
 }
 
 pub(crate) fn solve<T: Real>(method: &dyn Method<T>, problem: &Problem<'_, T>, stop: Stop) -> Solution<T> {
-    method.solve(problem, Start::automatic(), stop).unwrap()
+    method.solve(problem, Start::auto(), stop).unwrap()
 }
 
 /// The start and every iterate.
@@ -40,7 +40,7 @@ pub(crate) fn iterates(method: &dyn Method<f64>, problem: &Problem<'_, f64>, cou
     let mut iterates = Vec::new();
     let driver = Driver::new(Stop::default().tolerance(0.0).max_iterations(count))
         .watch(|it| iterates.push(it.x.to_vec()));
-    method.solve(problem, Start::automatic(), driver).unwrap();
+    method.solve(problem, Start::auto(), driver).unwrap();
     iterates
 }
 
@@ -77,13 +77,13 @@ impl Set {
         use majorant_subspace::directions::*;
         let mms = Mms::new();
         match self {
-            Self::Smg(m) => mms.directions(MemoryGradient::with_memory(m)),
+            Self::Smg(m) => mms.directions(MemoryGradient::new().memory(m)),
             Self::Gs(m) => mms.directions(GradientSubspace::new(m)),
             Self::Sesop(m) => mms.directions(Sesop::new(m)),
             Self::Qns(m) => mms.directions(QuasiNewton::new(m)),
             Self::Pcd(m) => mms.directions(MemoryDescent::pcd(m)),
             Self::Ssf(m) => mms.directions(MemoryDescent::ssf(m)),
-            Self::Tn(m) => mms.directions(TruncatedNewton::new(m, FORCING).unwrap()),
+            Self::Tn(m) => mms.directions(MmNewton::new(m, FORCING).unwrap()),
             Self::SesopTn(m) => mms.directions(SesopTn::new(m, FORCING).unwrap()),
         }
     }
@@ -97,5 +97,5 @@ pub(crate) fn history<T: Real>(
 ) -> (Solution<T>, Vec<(Vec<T>, f64)>) {
     let mut seen = Vec::new();
     let driver = Driver::new(stop).watch(|it| seen.push((it.x.to_vec(), it.progress.objective())));
-    (method.solve(problem, Start::automatic(), driver).unwrap(), seen)
+    (method.solve(problem, Start::auto(), driver).unwrap(), seen)
 }

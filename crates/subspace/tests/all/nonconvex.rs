@@ -140,7 +140,7 @@ fn a_new_weight_takes_effect_in_any_stage() {
     twin.lambda = 0.5;
     // In the convex stage, in a widened one, in the last, and after it has stalled.
     for before in [3, 13, 30, 1000] {
-        let mut run = outer.start(&problem, Start::automatic(), cx).unwrap();
+        let mut run = outer.start(&problem, Start::auto(), cx).unwrap();
         (0..before).for_each(|_| run.step(cx).unwrap());
         assert!(run.reweight(2, 1.0, cx).is_err() && run.reweight(1, f64::NAN, cx).is_err());
         assert!(run.reweight(1, twin.lambda, cx).unwrap() && run.progress().end().is_none());
@@ -153,7 +153,6 @@ fn a_new_weight_takes_effect_in_any_stage() {
 #[test]
 fn the_truncated_quadratic_is_refused_with_advice() {
     let problem = least_squares::<f64>(TruncatedQuadratic::new(DELTA).unwrap());
-    let error =
-        Graduated::new().solve(&problem, Start::automatic(), Stop::default()).unwrap_err().to_string();
+    let error = Graduated::new().solve(&problem, Start::auto(), Stop::default()).unwrap_err().to_string();
     assert!(error.contains("term 2") && error.contains("geman-mcclure"), "{error}");
 }

@@ -3,7 +3,7 @@ use majorant_core::{ErrorKind, Real, Result, Shape};
 use majorant_operators::{Boundary, Convolution, Identity};
 use majorant_penalties::{Abs, Bounds, GemanMcClure, Hyperbolic, IntoPenalty};
 use majorant_problem::{GemanYang, MmStep, Problem, Restriction, Start, Step};
-use majorant_subspace::directions::{GradientSubspace, QuasiNewton, Sesop, TruncatedNewton};
+use majorant_subspace::directions::{GradientSubspace, MmNewton, QuasiNewton, Sesop};
 use majorant_subspace::{MemoryGradient, NewtonSearch, OnlineEstimator, OnlineMms};
 use nalgebra::{DMatrix, DVector};
 
@@ -27,7 +27,7 @@ fn penalty<T: Real>() -> Problem<'static, T> {
 }
 
 fn start<'p, T: Real>(method: &OnlineMms<T>, penalty: &'p Problem<'_, T>) -> OnlineEstimator<'p, T> {
-    method.start(penalty, Start::automatic()).unwrap()
+    method.start(penalty, Start::auto()).unwrap()
 }
 
 /// Noisy samples with correlated inputs.
@@ -152,11 +152,11 @@ fn the_online_limit_is_the_batch_optimum() {
     reaches_the_batch_optimum::<f32>(OnlineMms::new(), 1e-5);
     for method in [
         OnlineMms::new(),
-        OnlineMms::new().directions(MemoryGradient::with_memory(3)),
+        OnlineMms::new().directions(MemoryGradient::new().memory(3)),
         OnlineMms::new().directions(GradientSubspace::new(2)),
         OnlineMms::new().directions(Sesop::new(1)),
         OnlineMms::new().directions(QuasiNewton::new(2)),
-        OnlineMms::new().step(MmStep::new().iterations(2).unwrap()).majorant(GemanYang),
+        OnlineMms::new().step(MmStep::new().inner_iterations(2).unwrap()).majorant(GemanYang),
     ] {
         reaches_the_batch_optimum::<f64>(method, 1e-11);
     }
@@ -263,7 +263,7 @@ fn what_it_cannot_do_is_refused() {
         let error = OnlineMms::<f64>::new().forgetting(factor).unwrap_err();
         assert!(error.to_string().starts_with("the forgetting factor is"));
     }
-    let (plain, newton) = (OnlineMms::<f64>::new(), TruncatedNewton::new(1, 0.5).unwrap());
+    let (plain, newton) = (OnlineMms::<f64>::new(), MmNewton::new(1, 0.5).unwrap());
     for (method, penalty, message) in [
         (plain.clone(), penalty().term(filter(), Abs).unwrap(), "term 2"),
         (
@@ -273,11 +273,11 @@ fn what_it_cannot_do_is_refused() {
         ),
         (plain.clone().directions(newton), penalty(), "mm-newton"),
     ] {
-        let error = method.start(&penalty, Start::automatic()).unwrap_err();
+        let error = method.start(&penalty, Start::auto()).unwrap_err();
         assert!(error.kind() == ErrorKind::Unsupported && error.to_string().contains(message), "{error}");
     }
     let huge = Problem::new(&Shape::new([1 << 24]).unwrap());
-    assert_eq!(plain.start(&huge, Start::automatic()).unwrap_err().kind(), ErrorKind::OutOfMemory);
+    assert_eq!(plain.start(&huge, Start::auto()).unwrap_err().kind(), ErrorKind::OutOfMemory);
 }
 
 #[test]

@@ -57,7 +57,7 @@ fn fill(values: &mut [f64], value: f64) -> Result<()> {
 }
 
 fn attempt(method: &Mms<f64>) -> Result<Solution<f64>> {
-    method.solve(&Twin::new(Prior::Edges, 1).problem(), Start::automatic(), Stop::default().tolerance(1e-8))
+    method.solve(&Twin::new(Prior::Edges, 1).problem(), Start::auto(), Stop::default().tolerance(1e-8))
 }
 
 #[test]
@@ -145,12 +145,12 @@ fn the_taylor_model_has_the_derivatives_of_the_restriction() {
             assert!((model.slope()[i] - slope).abs() < 1e-6 * model.slope()[0].abs());
             assert!((model.curvature()[i] - curvature).abs() < 1e-5 * model.curvature()[0].abs());
         }
-        s.copy_from_slice(&f.majorant(&[0.0; 2])?.minimiser());
+        s.copy_from_slice(&f.majorant(&[0.0; 2])?.minimizer());
         Ok(())
     }));
     for prior in [Prior::Edges, Prior::Spikes, Prior::Jumps] {
         let (problem, stop) = (Twin::new(prior, 1).problem(), Stop::default().max_iterations(3));
-        assert_eq!(method.solve(&problem, Start::automatic(), stop).unwrap().report.iterations, 3);
+        assert_eq!(method.solve(&problem, Start::auto(), stop).unwrap().report.iterations, 3);
     }
 }
 

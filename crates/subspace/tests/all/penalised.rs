@@ -292,10 +292,10 @@ impl Step<f64> for Audited {
     fn search(&self, f: &mut Restriction<'_, f64>, s: &mut [f64]) -> Result<()> {
         let (zero, mut slope) = (vec![0.0; s.len()], vec![0.0; s.len()]);
         let (first, mut model) = (f.evaluate(&zero, &mut slope)?, f.majorant(&zero)?);
-        let mut trial = model.minimiser();
+        let mut trial = model.minimizer();
         while f.widen(&mut model, &trial)? {
             self.1.fetch_add(1, Relaxed);
-            trial = model.minimiser();
+            trial = model.minimizer();
         }
         // At its minimum a quadratic has gained half of what its slope promises.
         let bound = first + 0.5 * model.slope().iter().zip(&trial).map(|(g, s)| g * s).sum::<f64>();
@@ -312,7 +312,7 @@ impl Step<f64> for Audited {
 #[test]
 fn the_accepted_point_lies_in_its_trust_region_and_trials_cost_no_product() {
     let steps =
-        [MmStep::new(), MmStep::new().predicted(false).iterations(3).unwrap().relaxation(1.6).unwrap()];
+        [MmStep::new(), MmStep::new().predicted(false).inner_iterations(3).unwrap().relaxation(1.6).unwrap()];
     for (sets, step) in combinations().flat_map(|sets| steps.map(|step| (sets, step))) {
         let (problem, rejected) = (problem(sets), Arc::new(AtomicUsize::new(0)));
         let method = Mms::new().preconditioner(Preconditioner::None).step(Audited(step, rejected.clone()));

@@ -39,7 +39,7 @@ impl Directions<f64> for WithIterate {
 
 /// From the smallest subspace to the largest.
 fn nested(size: usize) -> [Mms<f64>; 4] {
-    let gradient = plain(MemoryGradient::with_memory(0));
+    let gradient = plain(MemoryGradient::new().memory(0));
     [gradient, plain(MemoryGradient::new()), plain(WithIterate), plain(FullSpace::new(size))]
 }
 
@@ -48,7 +48,7 @@ fn steps(count: usize) -> Stop {
 }
 
 fn history(method: &Mms<f64>, problem: &Problem<'_, f64>, count: usize) -> History {
-    Rates::new(method).unwrap().run(problem, Start::automatic(), steps(count)).unwrap()
+    Rates::new(method).unwrap().run(problem, Start::auto(), steps(count)).unwrap()
 }
 
 #[track_caller]
@@ -107,7 +107,7 @@ fn the_rates_are_the_papers_formulas() {
     let (data, epsilon) = (Regression::new(30, 1), 0.01);
     let (problem, method) = (data.problem(), plain(WithIterate));
     let rates = Rates::new(&method).unwrap().epsilon(epsilon).unwrap();
-    let history = rates.run(&problem, Start::automatic(), steps(5)).unwrap();
+    let history = rates.run(&problem, Start::auto(), steps(5)).unwrap();
     let h: Vec<_> = iterates(&method, &problem, 5).into_iter().map(DVector::from_vec).collect();
     let spread = |least: f64, most: f64, more: f64| 1.0 - ((most - least + more) / (most + least)).powi(2);
     assert_eq!(history.steps().len(), 5);
@@ -331,7 +331,7 @@ fn bad_arguments_are_named() {
         (Rates::new(&Mms::new()).unwrap(), Regression::new(12, 1), Regression::penalty());
     let (matrix, h) = (data.moment(), [0.5; N]);
     let wrong_size =
-        Rates::new(&plain(FullSpace::new(3))).unwrap().run(&data.problem(), Start::automatic(), steps(1));
+        Rates::new(&plain(FullSpace::new(3))).unwrap().run(&data.problem(), Start::auto(), steps(1));
     for (error, words) in [
         (rates.step(&data.x, &h, &psi, &h, &h).unwrap_err(), "the shape of the matrix"),
         (rates.step(&random([N, N], 1), &h, &psi, &h, &h).unwrap_err(), "symmetry"),

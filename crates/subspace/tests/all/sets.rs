@@ -5,7 +5,7 @@ use std::sync::Arc;
 use majorant_core::{Array, Context, Real, Shape, Stop};
 use majorant_operators::{Diagonal, Gradient, Identity};
 use majorant_penalties::{Huber, IntoPenalty, Quadratic};
-use majorant_subspace::directions::TruncatedNewton;
+use majorant_subspace::directions::MmNewton;
 use majorant_subspace::{GemanYang, Method, MethodExt, MmStep, Mms, NewtonSearch, Preconditioner, Problem};
 use nalgebra::DMatrix;
 
@@ -84,7 +84,7 @@ fn each_set_makes_the_iterates_of_its_dense_twin() {
         };
         let twin = Twin::new(prior, 1);
         for rule @ (j, theta, yang) in [(1, 1.0, false), (2, 1.4, false), (3, 0.6, true)] {
-            let step = MmStep::new().iterations(j).unwrap().relaxation(theta).unwrap().predicted(false);
+            let step = MmStep::new().inner_iterations(j).unwrap().relaxation(theta).unwrap().predicted(false);
             let method = set.method().step(step).preconditioner(preconditioner.clone());
             let method = if yang { method.majorant(GemanYang) } else { method };
             let xs: Vec<Vector> = iterates(&method, &twin.problem(), 7).iter().map(|x| vector(x)).collect();
@@ -115,14 +115,14 @@ fn separable_directions_follow_a_new_weight() {
 }
 
 fn newton<T: Real>() -> Mms<T> {
-    Mms::new().directions(TruncatedNewton::new(0, 0.0).unwrap())
+    Mms::new().directions(MmNewton::new(0, 0.0).unwrap())
 }
 
 #[test]
 fn newtons_direction_solves_a_quadratic_in_one_step() {
     let mut twin = Twin::new(Prior::Edges, 3);
     twin.lambda = 0.0;
-    for preconditioner in [Preconditioner::None, Preconditioner::Automatic] {
+    for preconditioner in [Preconditioner::None, Preconditioner::Auto] {
         let xs = iterates(&newton().preconditioner(preconditioner), &twin.problem(), 1);
         assert!((vector(&xs[1]) - twin.optimum()).norm() < 1e-9);
     }
@@ -136,7 +136,7 @@ fn newtons_direction_does_not_wander_in_a_null_space() {
         let slopes = Quadratic.around(random::<T>(shape.stacked(2).unwrap(), 4));
         let problem = Problem::new(&shape).term(Gradient::new(&shape), slopes).unwrap();
         let optimum = solve(&Mms::new(), &problem, Stop::default());
-        for preconditioner in [Preconditioner::None, Preconditioner::Automatic] {
+        for preconditioner in [Preconditioner::None, Preconditioner::Auto] {
             let method = newton().preconditioner(preconditioner);
             let found = solve(&method, &problem, Stop::default().tolerance(0.0).max_iterations(6));
             let distance = (vector(&found.x) - vector(&optimum.x)).amax();

@@ -102,6 +102,6 @@ fn a_constraint_is_refused_by_name() {
         .clone()
         .constraint(Identity::new(problem.shape()), Bounds::non_negative().named("light"))
         .unwrap();
-    let error = MemoryGradient::new().solve(&problem, Start::automatic(), Stop::default()).unwrap_err();
+    let error = MemoryGradient::new().solve(&problem, Start::auto(), Stop::default()).unwrap_err();
     assert!(error.kind() == ErrorKind::Unsupported && error.to_string().contains("constraint \"light\""));
 }

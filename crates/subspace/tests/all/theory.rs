@@ -54,7 +54,7 @@ proptest! {
         inner in 1..4_usize,
     ) {
         let problem = deblurring(&dims, boundary, 1.0);
-        let iterates = iterates(&Mms::new().step(MmStep::new().iterations(inner).unwrap()), &problem, 6);
+        let iterates = iterates(&Mms::new().step(MmStep::new().inner_iterations(inner).unwrap()), &problem, 6);
         let values: Vec<f64> = iterates.iter().map(|x| problem.evaluate(x, &Context::new()).unwrap().objective).collect();
         prop_assert!(values.len() == 7 && values.windows(2).all(|pair| pair[1] < pair[0]), "{values:?}");
     }
@@ -65,7 +65,8 @@ fn with_each_step<T: Real>(method: Mms<T>) -> Vec<(String, Mms<T>)> {
     let mut all = vec![("Newton".into(), method.clone().step(NewtonSearch::new()))];
     for (j, theta) in [(1, 1.0), (1, 1.8), (2, 0.5), (4, 1.3)] {
         for predicted in [false, true] {
-            let step = MmStep::new().iterations(j).unwrap().relaxation(theta).unwrap().predicted(predicted);
+            let step =
+                MmStep::new().inner_iterations(j).unwrap().relaxation(theta).unwrap().predicted(predicted);
             all.push((format!("{step:?}, GR"), method.clone().step(step)));
             all.push((format!("{step:?}, GY"), method.clone().step(step).majorant(GemanYang)));
         }

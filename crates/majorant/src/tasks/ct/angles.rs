@@ -20,6 +20,7 @@ enum Kind {
 
 impl Angles {
     /// Whether they span no more than a full turn in radians, which in degrees is too little for a scan.
+    #[doc(hidden)]
     pub fn seem_radians(&self) -> bool {
         let (low, high) = self.limits();
         low < high && high - low < 6.6

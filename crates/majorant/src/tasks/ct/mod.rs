@@ -177,6 +177,6 @@ impl<'a, T: Real> Configured<'a, T> for Ct<'a, T> {
             Ok(())
         };
         let (_, typical) = course.run(&mut write, driver, &Group::ALONE)?.ok_or_else(no_row)?;
-        Ok(Restoration { x, residual, ..typical })
+        Ok(Restoration { x, unexplained: residual, ..typical })
     }
 }

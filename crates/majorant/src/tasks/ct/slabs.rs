@@ -172,7 +172,7 @@ impl<T: Real> Course<'_, '_, T> {
                 }
                 pace = Some(clock.elapsed().as_secs_f64() / (kept.len() * group.count()) as f64);
                 x = std::mem::replace(&mut solved.x, Array::zeros([1])?);
-                let residual = std::mem::replace(&mut solved.residual, Array::zeros([1])?);
+                let residual = std::mem::replace(&mut solved.unexplained, Array::zeros([1])?);
                 account.enter(solved);
                 residual
             };
@@ -207,7 +207,10 @@ impl<T: Real> Course<'_, '_, T> {
         last.report
             .warnings
             .splice(0..0, losses.warning(angles * rows * bins).into_iter().chain(self.warnings));
-        Ok(Some((lines, Restoration { x, residual, center: Some(self.geometry.center), ..last })))
+        Ok(Some((
+            lines,
+            Restoration { x, unexplained: residual, center: Some(self.geometry.center), ..last },
+        )))
     }
 }
 
