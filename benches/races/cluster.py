@@ -12,7 +12,8 @@ from races.scaling import deblurring, name
 VOLUME, UNEVEN = (256, 256, 256), (131, 64, 64)
 
 # Shared memory between the processes, and the loopback interface for the launcher.
-MPIRUN = "mpirun --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo"
+MPIRUN = """mpirun --allow-run-as-root --oversubscribe
+    --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo"""
 
 # Runs a command, and notes its peak memory under its rank.
 WEIGH = """import os, sys

@@ -15,7 +15,7 @@ class TaskOptions(RunOptions, total=False):
     """The command line's flags of the same names, with the same defaults."""
 
     weight: float | Literal["auto"] | None
-    noise: Literal["gaussian", "poisson"] | None
+    noise: Literal["gaussian", "poisson", "compressed"] | None
     noise_sigma: float | None
     penalty: str | None
     delta: float | None
@@ -68,7 +68,8 @@ def denoise(y: ArrayLike, **options: Unpack[TaskOptions]) -> Restoration:
     Every task takes these `options`:
 
     - `weight`: larger is smoother. By default it is chosen from the data.
-    - `noise`: "gaussian" or "poisson"; `noise_sigma`: the former's deviation, if you know it.
+    - `noise`: "gaussian", "poisson", or "compressed" for a picture that was read from a JPEG file.
+    - `noise_sigma`: the deviation of noise that is not Poisson's, if you know it.
     - `penalty`: "hyperbolic", "tv", "l2-l0", "huber", "fair", "quadratic", "cauchy", "welsch", "tanh" or
       "tukey"; `delta`: the difference above which it sees an edge.
     - `bounds`: `(low, high)`, either of which may be `None`. By default the result is not negative if `y` is

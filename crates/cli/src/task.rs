@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use clap::Args;
-use majorant::io::{self, Loaded, Metadata, SlabReader};
+use majorant::io::{self, Loaded, Metadata, SampleType, SlabReader};
 use majorant::tasks::{Noise, PenaltyKind, Restoration, Task};
 use majorant::{Array, Error, Real, Result};
 
@@ -16,8 +16,8 @@ pub(crate) struct Model {
     /// The weight of the penalty: larger is smoother
     #[arg(long, value_name = "auto|W", default_value = "auto", value_parser = weight, allow_negative_numbers = true)]
     weight: Weight,
-    /// The kind of noise [default: gaussian; poisson for pet]
-    #[arg(long, value_name = "gaussian|poisson")]
+    /// The kind of noise [default: gaussian; compressed for a JPEG picture; poisson for pet]
+    #[arg(long, value_name = "gaussian|poisson|compressed")]
     noise: Option<Noise>,
     /// The deviation of Gaussian noise, if you know it [default: from the data]
     #[arg(long, value_name = "SIGMA", allow_negative_numbers = true)]
@@ -98,6 +98,14 @@ impl Model {
         let task = session.method()?.into_iter().fold(task, K::method);
         Ok(if session.quiet { task } else { task.watch(progress::stages()) })
     }
+}
+
+/// The noise that an image is taken to have, unless the flags say otherwise. Only a JPEG file tells.
+pub(crate) fn default_noise(source: &Path, metadata: &Metadata) -> Noise {
+    // Listing a text table would read it again.
+    let has_bytes = metadata.sample_type() == Some(SampleType::U8);
+    let is_jpeg = has_bytes && io::contents(source).is_ok_and(|contents| contents.format == "JPEG");
+    if is_jpeg { Noise::Compressed } else { Noise::Gaussian }
 }
 
 /// Writes a task's result and figure, and reports on it after the `warnings` from reading its files.

@@ -84,8 +84,8 @@ impl<'a, T: Real> Problem<'a, T> {
         let takes_slabs =
             || term.operator.domain().slab().is_some() && term.operator.structure().takes_slabs();
         if self.shape.slab().is_some() && !takes_slabs() {
-            let reason = "its operator cannot be split among processes; differences and convolutions can, but only \
-                          across the first axis of their input";
+            let reason = "its operator cannot be split among processes; differences and convolutions can, but \
+                          not after a difference";
             return Err(Error::unsupported(reason).within(term));
         }
         let applied = Applied::new(&term.penalty, term.operator.codomain());

@@ -184,6 +184,10 @@ impl Command for Ct {
         if slice.report.converged() {
             // A scan of one slab has left none.
             let _ = std::fs::remove_file(journal);
+        } else if Path::new(&journal).exists() {
+            let advice =
+                format!("{} holds the finished slabs; the same command goes on from them", journal.display());
+            slice.report.warnings.push(advice);
         }
         task::announce(session, &sinogram, slice, extras.warnings)
     }

@@ -93,6 +93,7 @@ impl Command for Deblur {
             Boundary::Periodic => DeblurBoundary::Periodic,
             Boundary::Zero => DeblurBoundary::Zero,
         });
+        let task = task.noise(task::default_noise(&self.input, &metadata));
         let task = self.model.apply(task, &metadata, session)?;
         let restoration =
             task.run_with(&input.array, session.driver(task.stop(&input.array), &cx)).map_err(|error| {

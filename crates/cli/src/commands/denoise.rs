@@ -35,7 +35,8 @@ impl Command for Denoise {
             (&self.session, self.session.context()?, self.model.load::<T>(&self.input)?);
         let metadata = self.model.metadata(input.metadata);
         session.check_output(input.array.shape(), &metadata, std::slice::from_ref(&self.input))?;
-        let task = self.model.apply(tasks::Denoise::new(), &metadata, session)?;
+        let task = tasks::Denoise::new().noise(task::default_noise(&self.input, &metadata));
+        let task = self.model.apply(task, &metadata, session)?;
         let restoration = task.run_with(&input.array, session.driver(task.stop(&input.array), &cx));
         let restoration = restoration.map_err(|error| error.within(self.input.display()))?;
         task::deliver(session, &input.array, restoration, &metadata, input.warnings)

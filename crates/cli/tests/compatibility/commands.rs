@@ -78,7 +78,7 @@ fn every_method_keeps_its_name() {
         assert_optimal(report["objective"].as_f64().unwrap());
     }
     let smooth = "3mg smg pcd ssf gs orth sesop qns sesop-tn mm-newton l2-l0 p-mms p-mms-local nlcg lbfgs truncated-newton \
-                  half-quadratic 3mg:memory=2:preconditioner=none";
+                  half-quadratic smg:memory=2:preconditioner=none";
     let objectives = Vec::from_iter(smooth.split(' ').map(|name| {
         let line = format!(
             "denoise y.npy --weight 1 --bounds none --tolerance 1e-5 -o a.npy --json --method {name}"

@@ -99,11 +99,19 @@ impl<'y, T: Real> Measured<'y, T> {
 pub(super) fn contrast<T: Real>(values: &Array<T>) -> f64 {
     let mean = average(values, |value| value);
     let deviation = average(values, |value| (value - mean).powi(2)).sqrt();
-    [deviation, mean.abs()].into_iter().find(|&scale| scale > 1e3 * T::EPSILON * mean.abs()).unwrap_or(1.0)
+    [deviation, mean.abs()]
+        .into_iter()
+        .find(|&scale| scale > 1e3 * T::EPSILON * mean.abs())
+        .map_or(1.0, settled)
 }
 
 /// The mean of `part(value)` over the whole of an array.
 pub(super) fn average<T: Real>(values: &Array<T>, part: impl Fn(f64) -> f64) -> f64 {
     let [sum] = values.shape().group().totals([values.iter().map(|value| part(value.to_f64())).sum()]);
     sum / values.shape().whole().size() as f64
+}
+
+/// To six digits. The last bits of a sum depend on how processes share it, and the search for a weight amplifies them.
+pub(super) fn settled(figure: f64) -> f64 {
+    format!("{figure:.5e}").parse().unwrap_or(figure)
 }

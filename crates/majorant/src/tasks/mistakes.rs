@@ -31,8 +31,8 @@ pub(super) fn in_result<T: Real>(data: &Measured<'_, T>, x: &[T]) -> Option<Stri
     let [excess] = data.values.shape().group().maxima([excess]);
     (low < high && mean - low > 0.25 * (high - low) && excess > 1.5 * (high - low)).then(|| {
         format!(
-            "the result overshoots the data's range by {:.1} times that range; if it has halos or specks, the PSF is too \
-             wide or the weight too small",
+            "the result overshoots the data's range by {:.1} times that range; if it has halos or specks, the weight is too \
+             small, as when the noise is not white, or the PSF is too wide",
             excess / (high - low)
         )
     })

@@ -1,15 +1,16 @@
 //! The kinds of noise, and an estimate of its level.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 use std::str::FromStr;
 
 use majorant_core::internal::check;
 use majorant_core::{Error, Real, Result};
 
-use super::measured::{Measured, contrast};
+use super::measured::{Measured, contrast, settled};
 use super::task::Settings;
 
-/// How the data scatter around their means `m`. It parses from `gaussian` and `poisson`.
+/// How the data scatter around their means `m`. It parses from its name in lower case.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Noise {
@@ -18,6 +19,9 @@ pub enum Noise {
     Gaussian,
     /// As counts do, or a multiple of counts. The misfit is `Σ m − y + y ln(y / m)`.
     Poisson,
+    /// As Gaussian noise does, but with its highest frequencies lost, as in a JPEG file. Its level is read from middle
+    /// frequencies.
+    Compressed,
 }
 
 impl FromStr for Noise {
@@ -27,7 +31,10 @@ impl FromStr for Noise {
         match name.to_ascii_lowercase().as_str() {
             "gaussian" => Ok(Self::Gaussian),
             "poisson" => Ok(Self::Poisson),
-            _ => Err(Error::argument("the noise", format_args!("{name:?}"), "gaussian or poisson")),
+            "compressed" => Ok(Self::Compressed),
+            _ => {
+                Err(Error::argument("the noise", format_args!("{name:?}"), "gaussian, poisson or compressed"))
+            }
         }
     }
 }
@@ -40,12 +47,30 @@ pub(super) struct Level {
     pub(super) factor: f64,
     /// The root of the mean variance.
     pub(super) sigma: f64,
-    /// Whether the estimate may hold detail that the model can fit, and so is only an upper bound.
-    pub(super) is_bound: bool,
+    pub(super) trust: Trust,
+}
+
+/// How far a level of noise is believed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Trust {
+    /// Whatever the residual shows, which is less if the noise lacks its highest frequencies.
+    Given,
+    /// Unless the residual refutes it.
+    Estimate,
+    /// It may hold detail that the model can fit.
+    UpperBound,
 }
 
 /// No data are taken to be more exact than this share of their contrast.
 const LEAST_NOISE: f64 = 3e-4;
+
+/// Bands of frequencies, as the mean over a block's axes of the share of the highest.
+const HIGH: Range<f64> = 0.5..1.0;
+const MIDDLE: Range<f64> = 0.18..0.31;
+
+/// Compressed noise is taken to have this much more variance than is found. Too little ruins a deblurred picture, and
+/// too much only softens it.
+const MARGIN: f64 = 1.6;
 
 impl Level {
     /// The level that the settings give, or else that of the data's highest frequencies along `axes`. Only the
@@ -58,15 +83,19 @@ impl Level {
     ) -> Result<Self> {
         let noise = settings.noise;
         let least = (LEAST_NOISE * contrast(&data.values)).powi(2);
-        let estimate = || flat_variance(data, axes, share, noise);
+        let estimate = || flat_variance(data, axes, share, HIGH, noise);
         match (noise, settings.sigma) {
-            (Noise::Gaussian, Some(sigma)) => {
+            (Noise::Gaussian | Noise::Compressed, Some(sigma)) => {
                 let factor = check::positive("the noise's deviation", sigma)?.powi(2);
-                Ok(Self { noise, factor, sigma, is_bound: false })
+                Ok(Self { noise, factor, sigma, trust: Trust::Given })
             }
-            (Noise::Gaussian, None) => {
+            (Noise::Gaussian | Noise::Compressed, None) if settings.is_compressed => {
+                let factor = (MARGIN * flat_variance(data, axes, share.min(0.33), MIDDLE, noise)?).max(least);
+                Ok(Self { noise, factor, sigma: factor.sqrt(), trust: Trust::Given })
+            }
+            (Noise::Gaussian | Noise::Compressed, None) => {
                 let factor = estimate()?.max(least);
-                Ok(Self { noise, factor, sigma: factor.sqrt(), is_bound: false })
+                Ok(Self { noise, factor, sigma: factor.sqrt(), trust: Trust::Estimate })
             }
             (Noise::Poisson, Some(sigma)) => Err(Error::argument(
                 "the noise's deviation",
@@ -76,12 +105,12 @@ impl Level {
             (Noise::Poisson, None) => {
                 require_counts(data)?;
                 let [sum, count, fractions] = data.totals(|y| [y, 1.0, y.fract()]);
-                let mean = sum / count;
+                let mean = settled(sum / count);
                 let gain = if mean > 0.0 { estimate()?.max(least / mean) } else { 1.0 };
                 // Few counts give no estimate, and one near 1 only confirms that the data are counts.
                 let are_counts = fractions == 0.0 && (mean < 3.0 || (0.7..1.5).contains(&gain));
                 let factor = if are_counts { 1.0 } else { gain };
-                Ok(Self { noise, factor, sigma: (factor * mean).sqrt(), is_bound: false })
+                Ok(Self { noise, factor, sigma: (factor * mean).sqrt(), trust: Trust::Estimate })
             }
         }
     }
@@ -114,15 +143,21 @@ struct Block {
 /// The most blocks that are looked at.
 const BLOCKS: usize = 8192;
 
-/// The median energy at high frequencies of the blocks that have the least at low ones. White noise is
+/// The median energy in a `band` of frequencies, of the blocks that have the least below it. White noise is
 /// independent between the two, so the choice does not bias it. For Poisson noise each is divided by its mean.
-fn flat_variance<T: Real>(data: &Measured<'_, T>, axes: &[usize], share: f64, noise: Noise) -> Result<f64> {
+fn flat_variance<T: Real>(
+    data: &Measured<'_, T>,
+    axes: &[usize],
+    share: f64,
+    band: Range<f64>,
+    noise: Noise,
+) -> Result<f64> {
     let shape = &data.values.shape().whole();
     let mut longest = axes.to_vec();
     longest.sort_by_key(|&axis| shape.dims()[axis].min(8));
     let mut extents = vec![1; shape.ndim()];
     longest.iter().rev().take(2).for_each(|&axis| extents[axis] = shape.dims()[axis].min(8));
-    let frequencies = Frequencies::new(&extents, shape);
+    let frequencies = Frequencies::new(&extents, shape, band);
     let Some(high_count) = Some(frequencies.is_high.iter().filter(|&&high| high).count()).filter(|&n| n > 0)
     else {
         return Ok(0.0);
@@ -194,13 +229,13 @@ fn neighbours_variance<T: Real>(data: &Measured<'_, T>, noise: Noise) -> Result<
 struct Frequencies {
     /// Where each sample of a block lies, from its corner.
     offsets: Vec<usize>,
-    /// One function after another, without the constant.
+    /// One function after another, without the constant and those above the band.
     basis: Vec<f64>,
     is_high: Vec<bool>,
 }
 
 impl Frequencies {
-    fn new(extents: &[usize], shape: &majorant_core::Shape) -> Self {
+    fn new(extents: &[usize], shape: &majorant_core::Shape, band: Range<f64>) -> Self {
         let axes: Vec<_> = (0..extents.len()).filter(|&axis| extents[axis] > 1).collect();
         let indices = axes.iter().fold(vec![vec![]], |heads: Vec<Vec<usize>>, &axis| {
             heads.iter().flat_map(|head| (0..extents[axis]).map(move |i| [head, &[i][..]].concat())).collect()
@@ -214,13 +249,14 @@ impl Frequencies {
         };
         let height =
             |k: &[usize]| (0..axes.len()).map(|a| k[a] as f64 / extents[axes[a]] as f64).sum::<f64>();
+        let waves = || indices[1..].iter().filter(|k| height(k) < band.end * axes.len() as f64);
         Self {
             offsets: indices
                 .iter()
                 .map(|i| i.iter().zip(&axes).map(|(i, &axis)| i * shape.stride(axis)).sum())
                 .collect(),
-            basis: indices[1..].iter().flat_map(|k| indices.iter().map(|i| value(k, i))).collect(),
-            is_high: indices[1..].iter().map(|k| 2.0 * height(k) >= axes.len() as f64).collect(),
+            basis: waves().flat_map(|k| indices.iter().map(|i| value(k, i))).collect(),
+            is_high: waves().map(|k| height(k) >= band.start * axes.len() as f64).collect(),
         }
     }
 

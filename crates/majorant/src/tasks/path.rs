@@ -1,5 +1,6 @@
 //! Warm-started solutions along a path of weights, and how much of the noise each one fits.
 
+use majorant_core::internal::Group;
 use majorant_core::{Array, Context, Driver, Real, Result, Status, Stop};
 use majorant_problem::{MethodExt, Solution, Start};
 
@@ -11,12 +12,14 @@ use crate::Auto;
 const PROBE: f64 = 0.3;
 
 /// The solutions for the data, and for the data with a probe of random signs added. How the prediction follows
-/// the probe estimates the degrees of freedom (Ramani, Blu and Unser, 2008).
+/// the probe estimates the degrees of freedom (Ramani, Blu and Unser, 2008). If there are several processes, the
+/// first two take one solution each.
 pub(super) struct Path<'p, 'd, T: Real> {
     recipe: &'p Recipe<'p, T>,
     sample: &'p Model<'p, T>,
     driver: &'p Driver<'d, T>,
     cx: &'p Context,
+    group: &'p Group,
     probed: Array<T>,
     /// The sum of the samples' variances.
     noise: f64,
@@ -29,6 +32,7 @@ impl<'p, 'd, T: Real> Path<'p, 'd, T> {
         sample: &'p Model<'p, T>,
         driver: &'p Driver<'d, T>,
         cx: &'p Context,
+        group: &'p Group,
     ) -> Result<Self> {
         let (y, level) = (&*sample.data.values, recipe.level);
         let mut probed = majorant_simulate::noise::gaussian(&Array::<T>::zeros(y.shape())?, 1.0, 0x5eed)?;
@@ -38,7 +42,7 @@ impl<'p, 'd, T: Real> Path<'p, 'd, T> {
             *probed = T::of(y + step.copysign(probed.to_f64()));
         }
         let noise = sample.data.samples().map(|(_, y)| level.variance(y)).sum::<f64>().max(f64::MIN_POSITIVE);
-        Ok(Self { recipe, sample, driver, cx, probed, noise, solutions: [None, None] })
+        Ok(Self { recipe, sample, driver, cx, group, probed, noise, solutions: [None, None] })
     }
 
     /// The misfit that the data's mean would leave.
@@ -53,24 +57,28 @@ impl<'p, 'd, T: Real> Path<'p, 'd, T> {
         let (recipe, sample, driver) = (self.recipe, self.sample, self.driver);
         // Where counts are zero, a likelihood's forces are large and cancel from the start, which hides the others.
         let tolerance = if recipe.level.noise == Noise::Poisson { 2e-4 } else { 1e-2 };
-        let stop = Stop::default().tolerance(tolerance).max_iterations(if self.solutions[0].is_none() {
-            120
-        } else {
-            60
-        });
-        let mut means = Vec::new();
-        for (y, last) in [&*sample.data.values, &self.probed].into_iter().zip(&mut self.solutions) {
+        let stop = Stop::default()
+            .tolerance(tolerance)
+            .max_iterations(if self.solutions.iter().all(Option::is_none) { 120 } else { 60 });
+        let (zeros, mut is_interrupted) =
+            (Array::zeros(self.probed.shape())?, [u8::from(driver.is_cancelled())]);
+        let (mut means, group) = ([zeros.clone(), zeros], self.group);
+        let solves = [&*sample.data.values, &self.probed].into_iter().zip(&mut self.solutions).enumerate();
+        for (number, (y, last)) in solves.filter(|(number, _)| number % group.count() == group.rank()) {
             let convex = recipe.convex_start(sample, y, weight, driver)?;
             let start = convex.as_ref().map(Start::from).or(last.as_ref().map(Start::from));
             let problem = recipe.problem(sample, y, weight)?;
             let solution =
                 Auto.solve(&problem, start.unwrap_or((&sample.start).into()), driver.assistant(stop))?;
-            if solution.report.status == Status::Interrupted {
-                return Ok(None);
-            }
-            means.push(sample.predict(&solution.x, self.cx)?);
+            is_interrupted[0] |= u8::from(solution.report.status == Status::Interrupted);
+            means[number] = sample.predict(&solution.x, self.cx)?;
             *last = Some(solution);
         }
+        group.reduce(&mut is_interrupted, u8::max)?;
+        if is_interrupted != [0] {
+            return Ok(None);
+        }
+        (0..2).try_for_each(|number| group.broadcast(number % group.count(), &mut means[number]))?;
         let (mut residual, mut response) = (0.0, 0.0);
         for (i, y) in sample.data.samples() {
             let (mean, probe) = (means[0][i].to_f64(), self.probed[i].to_f64() - y);

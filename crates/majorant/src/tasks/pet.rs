@@ -125,7 +125,7 @@ impl<'a, T: Real> Configured<'a, T> for PetScan<'a, T> {
         let model = Model { operator: Arc::new(pet), data: &data, start };
         recipe.check(&model)?;
         let driver = driver.after(clock.elapsed());
-        let choice = recipe.choose(&model, &driver)?;
+        let choice = recipe.choose(&model, &driver, y.shape().group())?;
         let mut restoration = recipe.solve(&model, &choice, driver)?;
         restoration.unexplained = restoration.unexplained.reshaped(y.shape())?;
         restoration.report.warnings.splice(0..0, warnings);

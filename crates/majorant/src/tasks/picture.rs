@@ -89,7 +89,7 @@ pub(super) fn restore<T: Real, I: Imaging<T>>(
     let model = imaging.model(&data, false)?;
     recipe.check(&model)?;
     let choice = match settings.weight {
-        Some(_) => recipe.choose(&model, &driver)?,
+        Some(_) => recipe.choose(&model, &driver, &Group::ALONE)?,
         None => search(&recipe, &model, axes.len(), &imaging, &driver)?,
     };
 
@@ -105,8 +105,7 @@ pub(super) fn restore<T: Real, I: Imaging<T>>(
     Ok(restoration)
 }
 
-/// The weight for a typical part of the data, or for all if they are few. That is too little work to share, so each
-/// process does it; the first one's clock and signals decide.
+/// The weight for a typical part of the data, or for all if they are few. Those are too few to cut into slabs.
 fn search<T: Real>(
     recipe: &Recipe<'_, T>,
     model: &Model<'_, T>,
@@ -117,13 +116,11 @@ fn search<T: Real>(
     let (whole, group) = (model.data.values.shape().whole(), model.data.values.shape().group());
     let (sample, is_part) = match typical_part(model.data, axes, imaging)? {
         Some(part) => (part, true),
-        None if group.is_alone() => return recipe.choose(model, driver),
+        None if group.is_alone() => return recipe.choose(model, driver, group),
         None => (model.data.cropped(&vec![0; whole.ndim()], whole.dims())?, false),
     };
     let alone = driver.given_context().map_or_else(Context::new, |cx| cx.among(&Group::ALONE));
-    let mut choice = recipe
-        .choose(&imaging.model(&sample, is_part)?, &driver.assistant(*driver.stop()).context(&alone))?;
-    group.broadcast(0, std::slice::from_mut(&mut choice.weight)).map(|()| choice)
+    recipe.choose(&imaging.model(&sample, is_part)?, &driver.assistant(*driver.stop()).context(&alone), group)
 }
 
 /// A block of about [`SAMPLE`] samples that is as busy as the image is on average, unless the image is not much larger.

@@ -84,7 +84,7 @@ impl<'s, T: Real> Recipe<'s, T> {
         potential: Penalty<'p, T>,
     ) -> Result<Problem<'p, T>> {
         let mut misfit = match self.level.noise {
-            Noise::Gaussian => Quadratic.around(y),
+            Noise::Gaussian | Noise::Compressed => Quadratic.around(y),
             Noise::Poisson => Poisson::new(0.0)?.around(y),
         };
         if let Some(known) = &model.data.known {

@@ -21,7 +21,9 @@ mod sealed {
     pub struct Settings<'a, T: Real> {
         pub(crate) weight: Option<f64>,
         pub(crate) delta: Option<f64>,
+        /// Gaussian or Poisson.
         pub(crate) noise: Noise,
+        pub(crate) is_compressed: bool,
         pub(crate) sigma: Option<f64>,
         pub(crate) prior: PenaltyKind,
         pub(crate) bounds: Option<(f64, f64)>,
@@ -48,6 +50,7 @@ impl<T: Real> Default for Settings<'_, T> {
             weight: None,
             delta: None,
             noise: Noise::Gaussian,
+            is_compressed: false,
             sigma: None,
             prior: PenaltyKind::Hyperbolic,
             bounds: None,
@@ -90,7 +93,9 @@ pub trait Task<'a, T: Real>: Configured<'a, T> {
     /// Says which kind of noise the data have.
     #[must_use]
     fn noise(mut self, noise: Noise) -> Self {
-        self.settings().noise = noise;
+        let is_compressed = noise == Noise::Compressed;
+        self.settings().noise = if is_compressed { Noise::Gaussian } else { noise };
+        self.settings().is_compressed = is_compressed;
         self
     }
 

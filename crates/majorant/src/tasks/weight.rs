@@ -2,9 +2,11 @@
 
 use std::time::{Duration, Instant};
 
+use majorant_core::internal::Group;
 use majorant_core::{Context, Driver, Real, Result};
 
 use super::Trial;
+use super::noise::Trust;
 use super::path::Path;
 use super::recipe::{Model, Recipe};
 
@@ -25,25 +27,33 @@ const MOST_TRIALS: usize = 14;
 
 impl<T: Real> Recipe<'_, T> {
     /// The weight that the settings give, or else the best for `sample`, which is a typical part of the data.
-    pub(super) fn choose(&self, sample: &Model<'_, T>, driver: &Driver<'_, T>) -> Result<Choice> {
+    /// Each process in `group` has the same sample, whole, and a driver of its own.
+    pub(super) fn choose(
+        &self,
+        sample: &Model<'_, T>,
+        driver: &Driver<'_, T>,
+        group: &Group,
+    ) -> Result<Choice> {
         driver.stop().validate()?;
         if let Some(weight) = self.settings.weight {
             return Ok(Choice { weight, ..Choice::default() });
         }
         let (clock, own) = (Instant::now(), Context::new());
         let cx = driver.given_context().unwrap_or(&own);
-        let Some(first) = self.first_weight(sample, cx)? else {
+        let Some(mut first) = self.first_weight(sample, cx)? else {
             // The data are constant, and every weight gives the same result.
             return Ok(Choice { weight: rounded(self.level.factor / self.contrast), ..Choice::default() });
         };
 
-        let mut path = Path::new(self, sample, driver, cx)?;
+        group.broadcast(0, std::slice::from_mut(&mut first))?;
+
+        let mut path = Path::new(self, sample, driver, cx, group)?;
         let is_exact = sample.operator.structure().stencil().is_some();
-        let (flat_misfit, is_bound) = (path.flat_misfit(), self.level.is_bound);
-        let mut curve = Curve { trials: Vec::new(), flat_misfit, is_exact, is_bound };
+        let mut curve =
+            Curve { trials: Vec::new(), flat_misfit: path.flat_misfit(), is_exact, trust: self.level.trust };
         let mut warnings = Vec::new();
         while let Some(weight) = curve.next_weight(first) {
-            if driver.stop().is_late(2 * clock.elapsed()) {
+            if group.any(driver.stop().is_late(2 * clock.elapsed())) {
                 warnings.push("the search for the weight was cut short, at half of the time limit".into());
                 break;
             }
@@ -81,8 +91,7 @@ struct Curve {
     flat_misfit: f64,
     /// Whether the operator is the identity, which unlike a PSF or a projector cannot be wrong.
     is_exact: bool,
-    /// Whether the noise may be less than was estimated.
-    is_bound: bool,
+    trust: Trust,
 }
 
 impl Curve {
@@ -90,8 +99,12 @@ impl Curve {
     /// generalised cross-validation.
     fn variance(&self, trial: Trial) -> f64 {
         let unfitted = (1.0 - trial.freedom).max(0.05);
-        // White noise leaves at least the square of that share in the residual, which can refute the estimate.
-        let believed = if self.is_bound { 1e-4 } else { (trial.misfit / unfitted.powi(2)).clamp(1e-4, 1.0) };
+        let believed = match self.trust {
+            Trust::Given => 1.0,
+            // White noise leaves at least the square of that share in the residual, which can refute the estimate.
+            Trust::Estimate => (trial.misfit / unfitted.powi(2)).clamp(1e-4, 1.0),
+            Trust::UpperBound => 1e-4,
+        };
         if self.is_exact { 1.0 } else { believed.max(trial.misfit / unfitted) }
     }
 
@@ -170,7 +183,7 @@ mod tests {
             [0.5, 3.0, 20.0].into_iter().flat_map(|snr| [1e-3, 0.1, 3.0, 300.0].map(|w| (snr, w)))
         {
             let mut curve =
-                Curve { trials: Vec::new(), flat_misfit: 1.0 + snr, is_exact: true, is_bound: false };
+                Curve { trials: Vec::new(), flat_misfit: 1.0 + snr, is_exact: true, trust: Trust::Estimate };
             while let Some(weight) = curve.next_weight(first) {
                 let freedom = 1.0 / (1.0 + weight);
                 let trial = Trial { weight, misfit: (1.0 + snr) * (1.0 - freedom).powi(2), freedom };

@@ -51,3 +51,22 @@ fn the_extended_scene_costs_few_more_iterations() {
     });
     assert!(10 * extend <= 16 * reflect, "{extend} against {reflect}");
 }
+
+/// The usual estimate finds next to none of such noise, and the search then fits it.
+#[test]
+fn noise_without_high_frequencies_is_not_taken_for_detail() -> majorant::Result<()> {
+    use majorant::simulate::{metrics::psnr, noise, psf};
+
+    let camera = read::<f64>(concat!(env!("CARGO_MANIFEST_DIR"), "/../../datasets/photographs/camera.png"))?;
+    let (truth, psf) = (camera.cropped(&[60, 180], [112, 112])?, psf::gaussian(&[1.5; 2])?);
+    let blurred = |x: &Array<f64>, psf: &Array<f64>| Convolution::new(x.shape(), psf)?.forward(x);
+    let grain = blurred(&noise::gaussian(&truth.map(|_| 0.0), 6.0, 1)?, &psf::gaussian(&[0.7; 2])?)?;
+    let mut y = blurred(&truth, &psf)?;
+    y.iter_mut().zip(grain.iter()).for_each(|(y, grain)| *y += grain);
+    for task in
+        [Deblur::new(&psf).noise(majorant::tasks::Noise::Compressed), Deblur::new(&psf).noise_sigma(6.0)]
+    {
+        assert!(psnr(&task.run(&y)?.x, &truth, 255.0)? > psnr(&y, &truth, 255.0)? + 2.0);
+    }
+    Ok(())
+}

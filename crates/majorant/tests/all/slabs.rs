@@ -260,7 +260,7 @@ fn assert_restores_alike<'a, K: Task<'a, f64> + Sync>(
     };
     let (x, stop, alone) = restore(&Context::new());
     for (found, found_stop, shared) in counts.iter().map(|&count| among(count, restore).remove(0)) {
-        let figures = |r: &Restoration<f64>| format!("{} {:.9e} {:.9?}", r.weight, r.noise_sigma, r.delta);
+        let figures = |r: &Restoration<f64>| (r.weight, r.noise_sigma, r.delta, r.trials.clone());
         assert_eq!((figures(&shared), found_stop), (figures(&alone), stop));
         let (report, alone) = (&shared.report, &alone.report);
         assert_eq!(report.warnings, alone.warnings);

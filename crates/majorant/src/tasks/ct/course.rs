@@ -14,7 +14,7 @@ use super::sinogram::{Sinogram, mean};
 use super::{Ct, center, mistakes};
 use crate::tasks::Noise;
 use crate::tasks::measured::{Measured, contrast};
-use crate::tasks::noise::{Level, require_counts};
+use crate::tasks::noise::{Level, Trust, require_counts};
 use crate::tasks::recipe::Model;
 use crate::tasks::task::Settings;
 
@@ -187,7 +187,8 @@ impl<'c, 'r, T: Real> Course<'c, 'r, T> {
     /// The level of the noise in these rows. Nothing blurs a sinogram, so its highest frequencies hold edges too.
     pub(super) fn level(&self, rows: &Rows<T>) -> Result<Level> {
         let level = Level::of(&rows.data, &[0, rows.data.values.shape().ndim() - 1], 0.8, &self.settings)?;
-        Ok(Level { is_bound: level.noise == Noise::Gaussian && self.settings.sigma.is_none(), ..level })
+        let is_bound = level.noise == Noise::Gaussian && level.trust == Trust::Estimate;
+        Ok(Level { trust: if is_bound { Trust::UpperBound } else { level.trust }, ..level })
     }
 }
 

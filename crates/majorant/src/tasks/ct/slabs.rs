@@ -53,6 +53,7 @@ impl<T: Real> Course<'_, '_, T> {
         thick: usize,
         driver: &Driver<'_, T>,
         cx: &Context,
+        group: &Group,
     ) -> Result<(Recipe<'s, T>, Choice)> {
         let (sample, [angles, rows, bins]) = (self.rows(self.typical..self.typical + 1)?, self.source.dims);
         let (geometry, noise, level) = (&self.geometry, settings.noise, self.level(&sample)?);
@@ -63,9 +64,13 @@ impl<T: Real> Course<'_, '_, T> {
         recipe.check_copies(&model, thick, what).map_err(with_hint)?;
 
         let mut choice = if noise == Noise::Gaussian && rows < FEW && bins >= 256 && angles >= 32 {
-            recipe.choose(&sample.halved(level.sigma)?.model(&geometry.halved(), noise, cx)?, driver)?
+            recipe.choose(
+                &sample.halved(level.sigma)?.model(&geometry.halved(), noise, cx)?,
+                driver,
+                group,
+            )?
         } else {
-            recipe.choose(&model, driver)?
+            recipe.choose(&model, driver, group)?
         };
         if settings.weight.is_none() && rows > 1 {
             let ratio = settings.spacing.as_ref().map_or(1.0, |steps| (steps[1] / steps[0]).min(1.0));
@@ -95,8 +100,7 @@ impl<T: Real> Course<'_, '_, T> {
             )));
         }
         let journal = self.ct.journal.as_deref().filter(|_| slabs.len() > 1).map(Journal::new).transpose()?;
-        let (recipe, mut choice) = self.prepare(&settings, thick, &driver, cx)?;
-        group.broadcast(0, std::slice::from_mut(&mut choice.weight))?;
+        let (recipe, choice) = self.prepare(&settings, thick, &driver, cx, group)?;
         if slabs.len() < group.count() {
             let (count, busy) = (group.count(), slabs.len());
             self.warnings.push(format!(
