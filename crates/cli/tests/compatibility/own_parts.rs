@@ -44,8 +44,10 @@ impl Potential for Square {
 /// Tries a step each way along each axis, and halves the step when none helps.
 struct Compass;
 
+type Objective<'p> = dyn Fn(&[f64], &Context) -> Result<f64> + Send + 'p;
+
 struct Search<'p> {
-    value: Box<dyn Fn(&[f64], &Context) -> Result<f64> + Send + 'p>,
+    value: Box<Objective<'p>>,
     x: Vec<f64>,
     least: f64,
     step: f64,
