@@ -63,10 +63,13 @@ fn noise_without_high_frequencies_is_not_taken_for_detail() -> majorant::Result<
     let grain = blurred(&noise::gaussian(&truth.map(|_| 0.0), 6.0, 1)?, &psf::gaussian(&[0.7; 2])?)?;
     let mut y = blurred(&truth, &psf)?;
     y.iter_mut().zip(grain.iter()).for_each(|(y, grain)| *y += grain);
+    let quality = |task: Deblur<'_, f64>| psnr(&task.run(&y)?.x, &truth, 255.0);
+    let by_hand = [0.1, 0.3, 1.0, 3.0].map(|weight| quality(Deblur::new(&psf).weight(weight)).unwrap());
+    let best = by_hand.into_iter().fold(0.0, f64::max);
     for task in
         [Deblur::new(&psf).noise(majorant::tasks::Noise::Compressed), Deblur::new(&psf).noise_sigma(6.0)]
     {
-        assert!(psnr(&task.run(&y)?.x, &truth, 255.0)? > psnr(&y, &truth, 255.0)? + 2.0);
+        assert!(quality(task)? > best - 1.0);
     }
     Ok(())
 }
