@@ -7,6 +7,9 @@ import pytest
 
 import majorant as mj
 
+# Which warnings are given is not promised.
+pytestmark = pytest.mark.filterwarnings("ignore::majorant.MajorantWarning")
+
 STORED = Path(__file__).parents[2] / "crates/cli/tests/compatibility/release-1"
 
 NAMES = """

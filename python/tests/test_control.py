@@ -1,6 +1,7 @@
 """Callbacks, exceptions, signals and threads."""
 
 import _thread
+import signal
 import threading
 
 import numpy as np
@@ -73,6 +74,8 @@ def test_exceptions_come_back_as_themselves(problem, y):
 
 def test_ctrl_c_from_a_thread_that_runs_meanwhile_ends_the_work(problem, y, tmp_path):
     """The timer needs the interpreter's lock, so without its release the solve would reach its time limit."""
+    # A shell's background job begins with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     saved = tmp_path / "run.h5"
     for call in (
         lambda: problem.solve(**ENDLESS, checkpoint=saved),
