@@ -7,7 +7,15 @@ use majorant_subspace::{Graduated, MemoryGradient, Multipliers, PMms};
 
 /// The method that suits the problem. The report names it, and says why.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct Auto;
+
+impl Auto {
+    /// The method.
+    pub fn new() -> Self {
+        Self
+    }
+}
 
 /// The method and the reason. `docs/performance.md` has the measurements behind these rules.
 fn choose<T: Real>(problem: &Problem<'_, T>) -> Result<(Box<dyn Method<T>>, &'static str)> {
@@ -24,7 +32,7 @@ fn choose<T: Real>(problem: &Problem<'_, T>) -> Result<(Box<dyn Method<T>>, &'st
         (Box::new(MemoryGradient::new()), "the problem is smooth and has no constraint")
     } else if is_smooth {
         (
-            Box::new(Graduated::new().lowering(4.0, 4, 10)?),
+            Box::new(Graduated::new().delta_factor(4.0)?.stages(4)?.stage_steps(10)?),
             "the problem is smooth but not convex, so it takes delta-factor=4:stages=4:stage-steps=10",
         )
     } else if !problem.is_convex() {
@@ -72,6 +80,6 @@ pub trait Solve<T: Real> {
 
 impl<T: Real> Solve<T> for Problem<'_, T> {
     fn solve(&self) -> Result<Solution<T>> {
-        Auto.solve(self, Start::auto(), Stop::default())
+        Auto::new().solve(self, Start::auto(), Stop::default())
     }
 }

@@ -268,14 +268,14 @@ impl<'p, T: Real> Applied<'p, T> {
         scale == 0.0 || self.facts.bounds.is_some_and(|(lower, upper)| is_free(lower) && is_free(upper))
     }
 
-    /// See [`Proximal::excess`]. The scale of a cone is at least that of its offset.
+    /// The largest amount and scale of [`Proximal::excess`]. The scale of a cone is at least that of its offset.
     pub fn excess(&self, place: Place, z: &[T], cx: &Context) -> Result<[f64; 2]> {
         let [excess, scale] = self.tiles(place, z).try_fold([0.0; 2], |most: [f64; 2], (_, tile)| {
-            let [excess, scale] = match self.function.exterior() {
+            let found = match self.function.exterior() {
                 Some(exterior) => exterior.excess(tile, cx)?,
                 None => self.proximal()?.excess(tile, cx)?,
             };
-            Ok::<_, Error>([most[0].max(excess), most[1].max(scale)])
+            Ok::<_, Error>([most[0].max(found.amount), most[1].max(found.scale)])
         })?;
         let Some(offset) = self.offset().filter(|_| self.is_cone(scale)) else { return Ok([excess, scale]) };
         Ok([excess, place.rows().map(|row| kernels::max_abs(&offset[row])).fold(scale, f64::max)])

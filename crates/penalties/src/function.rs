@@ -5,7 +5,7 @@ use std::sync::Arc;
 use majorant_core::internal::kernels;
 use majorant_core::{Context, Real, Result};
 
-use crate::{Layout, Pieces, Tile};
+use crate::{Excess, Layout, Pieces, Tile};
 
 /// What is known about a function. The default claims nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -112,8 +112,8 @@ pub trait Exterior<T: Real>: Smooth<T> {
     /// Writes one to every element of each piece that lies outside the set, and zero elsewhere.
     fn outside(&self, z: Tile<'_, T>, flags: &mut [T], cx: &Context) -> Result<()>;
 
-    /// `[excess, scale]`, as for [`Proximal::excess`].
-    fn excess(&self, z: Tile<'_, T>, cx: &Context) -> Result<[f64; 2]>;
+    /// How far the tile lies outside the set.
+    fn excess(&self, z: Tile<'_, T>, cx: &Context) -> Result<Excess>;
 }
 
 /// A function with a proximal map. For a set, that map is the projection.
@@ -137,14 +137,13 @@ pub trait Proximal<T: Real> {
         Ok(())
     }
 
-    /// For a set: `[excess, scale]`. The violation of a constraint is the largest excess over its tiles
-    /// divided by the largest scale. By default: the furthest that the projection moves an element, and
-    /// the largest magnitude, or that move if all are zero. A set that is one point gives the scale zero.
-    fn excess(&self, z: Tile<'_, T>, cx: &Context) -> Result<[f64; 2]> {
+    /// For a set: how far the tile lies outside it. By default that is the furthest that the projection moves an
+    /// element, on the scale of the largest magnitude, or of that move if all are zero.
+    fn excess(&self, z: Tile<'_, T>, cx: &Context) -> Result<Excess> {
         let mut moves = cx.scratch(z.values().len())?;
         self.prox(z, 1.0, &mut moves, cx)?;
         kernels::add_scaled(&mut moves, -T::ONE, z.values());
         let (excess, largest) = (kernels::max_abs(&moves), kernels::max_abs(z.values()));
-        Ok([excess, if largest > 0.0 { largest } else { excess }])
+        Ok(Excess::new(excess, if largest > 0.0 { largest } else { excess }))
     }
 }

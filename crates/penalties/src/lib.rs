@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod applied;
+mod excess;
 mod exterior;
 mod function;
 mod laws;
@@ -16,6 +17,7 @@ mod sets;
 mod stand_in;
 mod sums;
 
+pub use excess::Excess;
 pub use exterior::{Inequalities, Sublevel};
 pub use function::{Described, Exterior, Facts, Function, Proximal, Smooth};
 pub use laws::{check_gradient, check_majorant, check_proximal};

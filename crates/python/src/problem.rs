@@ -82,7 +82,7 @@ pub(crate) fn solve(statement: Statement<'_>, options: &Bound<'_, PyDict>) -> Ou
     fn run<T: Number>(py: Python<'_>, statement: &Statement<'_>, options: &Options<'_>) -> Outcome<Answer> {
         let (problem, origin, session) =
             (statement.problem::<T>()?, Origin::new(options)?, Session::of_one_run(options)?);
-        let method = method(options)?.unwrap_or_else(|| Box::new(Auto));
+        let method = method(options)?.unwrap_or_else(|| Box::new(Auto::new()));
         options.finish()?;
         let solution =
             session.run(py, || method.solve(&problem, origin.start(), session.driver(Stop::default())))?;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use majorant::internal::Group;
 use majorant::io::{JointWriter, Metadata, PixelSize, SlabReader, SlabWriter};
-use majorant::tasks::{self, Angles, Task};
+use majorant::tasks::{self, Angles, Task, TypicalSlice};
 use majorant::{Array, Error, Real, Result, io};
 
 use super::Command;
@@ -179,7 +179,7 @@ impl Command for Ct {
             );
             (typical.map_err(within)?, output.finish()?)
         };
-        let Some((sinogram, mut slice)) = typical else { return Ok(0) };
+        let Some(TypicalSlice { sinogram, restoration: mut slice, .. }) = typical else { return Ok(0) };
         slice.report.warnings.extend(warnings);
         if slice.report.converged() {
             // A scan of one slab has left none.

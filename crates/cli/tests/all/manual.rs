@@ -142,7 +142,7 @@ fn snippets() -> Result<()> {
     write("automatic.tif", &Deblur::new(&psf).run(&y)?.x)?; // the whole task, weight included
 
     let files = Checkpoints::new().save_to("run.h5").resume_from("run.h5");
-    let solution = Auto.solve(&problem, Start::auto(), Driver::new(Stop::default()).checkpoints(&files))?;
+    let solution = Auto::new().solve(&problem, Start::auto(), Driver::new(Stop::default()).checkpoints(&files))?;
     assert!(solution.report.converged());
 
     let (problem, mine) = (ProblemFile::read("problem.toml")?.problem, Fista::new());

@@ -1,6 +1,8 @@
-//! An operator, a potential and a method of a user's own, with only what their traits require.
+//! An operator, a potential, a set and a method of a user's own, with only what their traits require.
 
-use majorant::penalties::{Potential, check_gradient, check_majorant};
+use majorant::penalties::{
+    Described, Excess, Facts, Function, Potential, Proximal, Tile, check_gradient, check_majorant,
+};
 use majorant::prelude::*;
 use majorant::{Plan, Progress, Result, Run, check_adjoint};
 
@@ -38,6 +40,38 @@ impl Potential for Square {
 
     fn weight<T: Real>(&self, _: T) -> T {
         T::of(2.0)
+    }
+}
+
+/// No element is above 2.
+struct Ceiling;
+
+impl Described for Ceiling {
+    fn facts(&self) -> Facts {
+        let mut facts = Facts::default();
+        (facts.convex, facts.indicator) = (true, true);
+        facts
+    }
+}
+
+impl Function<f64> for Ceiling {
+    fn total(&self, _: Tile<'_, f64>, _: &Context) -> Result<f64> {
+        Ok(0.0)
+    }
+
+    fn proximal(&self) -> Option<&dyn Proximal<f64>> {
+        Some(self)
+    }
+}
+
+impl Proximal<f64> for Ceiling {
+    fn prox(&self, z: Tile<'_, f64>, _: f64, out: &mut [f64], _: &Context) -> Result<()> {
+        out.iter_mut().zip(z.values()).for_each(|(out, z)| *out = z.min(2.0));
+        Ok(())
+    }
+
+    fn excess(&self, z: Tile<'_, f64>, _: &Context) -> Result<Excess> {
+        Ok(Excess::new(z.values().iter().fold(0.0, |most, z| (z - 2.0).max(most)), 2.0))
     }
 }
 
@@ -113,5 +147,8 @@ fn own_parts_work_with_each_other_and_with_ours() -> Result<()> {
         assert!(solution.report.converged());
         assert!(solution.x.iter().zip(y.iter().rev()).all(|(x, y)| (x - y / 3.0).abs() < 1e-3));
     }
+    let bounded = problem.constraint(Identity::new(y.shape()), Ceiling)?;
+    assert_eq!(bounded.evaluate(&y, &Context::new())?.violation, 4.0);
+    assert!(bounded.solve()?.x.iter().zip([2.0, 2.0, 1.0]).all(|(x, best)| (x - best).abs() < 1e-2));
     Ok(())
 }

@@ -11,8 +11,8 @@ use majorant::io::{Archive, Loaded, Metadata, SlabReader, SlabWriter};
 use majorant::prelude::*;
 use majorant::simulate::{metrics, noise, phantom, psf};
 use majorant::subspace::directions::{MmNewton, QuasiNewton, Sesop};
-use majorant::subspace::{GemanYang, MmStep};
-use majorant::tasks::{DeblurBoundary, Noise, PenaltyKind, Restoration};
+use majorant::subspace::{GemanYang, Graduated, MmStep};
+use majorant::tasks::{DeblurBoundary, Noise, PenaltyKind, Restoration, TypicalSlice};
 use majorant::{
     Auto, Cancellation, Checkpoints, FrontierFile, Iteration, Preconditioner, ProblemFile, Report, Result,
     Solution,
@@ -76,7 +76,7 @@ fn a_problem_is_stated_solved_traced_and_raced() -> Result<()> {
     let stop = Stop::default().tolerance(1e-8).max_iterations(50_000).time_limit(Duration::from_secs(600));
 
     let constrained: [&dyn Method<f64>; _] = [
-        &Auto,
+        &Auto::new(),
         &Multipliers::new(),
         &PrimalDual::new(),
         &CondatVu::new(),
@@ -100,6 +100,7 @@ fn a_problem_is_stated_solved_traced_and_raced() -> Result<()> {
         &Lbfgs::new().memory(5),
         &TruncatedNewton::new(),
         &HalfQuadratic::new(),
+        &Graduated::new().convex_steps(1).delta_factor(2.0)?.stages(2)?.stage_steps(1)?,
     ];
     let least = smooth.solve()?;
     for method in free {
@@ -113,7 +114,7 @@ fn a_problem_is_stated_solved_traced_and_raced() -> Result<()> {
     };
     let driver =
         Driver::new(stop).context(&cx).cancellation(Cancellation::new()).checkpoints(&files).observer(third);
-    assert_eq!(Auto.solve(&problem, &y, driver)?.report.status, Status::Interrupted);
+    assert_eq!(Auto::new().solve(&problem, &y, driver)?.report.status, Status::Interrupted);
 
     let path = Continuation::new().vary(1, Sequence::logarithmic(3.0, 0.01, 200)?).keep([0]);
     let trace = path.select(Selection::noise(&problem, 0, 1.0)?).trace(&problem, &y, Stop::default())?;
@@ -141,6 +142,29 @@ fn tasks_restore_what_is_simulated() -> Result<()> {
         assert!(report.converged() && weight > 0.0 && unexplained.iter().all(|rest| rest.abs() < 0.3));
         assert!(metrics::psnr(&x, &truth, 1.0)? > 26.5);
     }
+    Ok(())
+}
+
+#[test]
+fn a_scan_is_streamed() -> Result<()> {
+    let truth =
+        Array::from_fn([5, 16, 16], |at| f64::from(at[1].abs_diff(8) + at[2].abs_diff(7) < 3 + at[0] / 2))?;
+    let degrees = Vec::from_iter((0..20).map(|view| 9.0 * f64::from(view)));
+    let scan = Radon::new(truth.shape(), &degrees, 16)?.forward(&truth)?;
+    let (task, mut slices) = (Ct::new(degrees).line_integrals().center(7.5).slab(2), Vec::new());
+    let TypicalSlice { sinogram, restoration, .. } = task.stream(
+        scan.shape(),
+        |rows| scan.cropped(&[0, rows.start, 0], [20, rows.len(), 16]),
+        |slab| {
+            slices.extend_from_slice(slab);
+            Ok(())
+        },
+        task.stop(&scan),
+    )?;
+    assert_eq!(slices, task.run(&scan)?.x.into_vec());
+    assert!(
+        sinogram.shape().dims() == [20, 16] && slices.chunks(256).any(|slice| slice == &restoration.x[..])
+    );
     Ok(())
 }
 

@@ -90,11 +90,12 @@ fn terms(comparison: &Comparison) -> Vec<(&str, String)> {
 }
 
 fn conditions(Comparison { setting, reference, .. }: &Comparison) -> Vec<(&'static str, String)> {
+    let extents: Vec<_> = setting.shape.iter().map(usize::to_string).collect();
     let mut origin = reference.found_by.as_ref().map_or("given".into(), |name| format!("found by {name}"));
     origin.extend(reference.uncertainty.map(|doubt| format!(", confirmed to {doubt:.1e}")));
     let (objective, violation) = (reference.objective, reference.violation);
     vec![
-        ("Unknown", format!("{}, in {}", setting.shape, setting.precision)),
+        ("Unknown", format!("{}, in {}", extents.join(" × "), setting.precision)),
         ("Reference", format!("objective {objective:.10e}, violation {violation:.1e}; {origin}")),
         (
             "Runs",

@@ -320,7 +320,7 @@ impl<'a, T: Real> Referee<'a, T> {
     fn setting(&self, time_limit: f64, cx: &Context) -> Setting {
         Setting {
             title: self.title.clone(),
-            shape: self.problem.shape().to_string(),
+            shape: self.problem.shape().dims().to_vec(),
             precision: format!("f{}", 8 * size_of::<T>()),
             accuracy: self.accuracy,
             time_limit,

@@ -8,8 +8,8 @@ use serde::Serialize;
 pub struct Setting {
     /// What was compared.
     pub title: String,
-    /// The shape of the unknown.
-    pub shape: String,
+    /// The extents of the unknown.
+    pub shape: Vec<usize>,
     /// `f32` or `f64`.
     pub precision: String,
     /// The bound on the error that is the common target.

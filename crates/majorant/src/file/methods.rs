@@ -12,7 +12,7 @@ pub(super) type Build<T> = fn(&Table<'_>) -> Built<T>;
 
 fn kinds<T: Real>() -> Vec<Kind<Build<T>>> {
     let mut kinds: Vec<Kind<Build<T>>> = vec![
-        ("auto", &[], |_| Ok(Box::new(Auto))),
+        ("auto", &[], |_| Ok(Box::new(Auto::new()))),
         ("primal-dual", &[], |_| Ok(Box::new(PrimalDual::new()))),
     ];
     kinds.extend(super::continuation::kinds());

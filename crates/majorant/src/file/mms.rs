@@ -180,9 +180,8 @@ fn graduated<T: Real>(table: &Table<'_>) -> Built<T> {
             .into_iter()
             .try_for_each(|key| refuse(table, key, "without `delta-factor`"))?;
     }
-    let count = |key| table.optional(key, |value| value.count_within(1, usize::MAX));
-    let (stages, steps) = (count("stages")?, count("stage-steps")?);
-    let lowering =
-        |outer: Graduated, factor| outer.lowering(factor, stages.unwrap_or(5), steps.unwrap_or(20));
-    Ok(Box::new(inner(table)?.outer(table.set(outer, "delta-factor", Value::number, lowering)?)))
+    outer = table.set(outer, "delta-factor", Value::number, Graduated::delta_factor)?;
+    outer = table.set(outer, "stages", Value::count, Graduated::stages)?;
+    outer = table.set(outer, "stage-steps", Value::count, Graduated::stage_steps)?;
+    Ok(Box::new(inner(table)?.outer(outer)))
 }

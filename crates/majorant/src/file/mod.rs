@@ -92,7 +92,7 @@ impl<T: Real> ProblemFile<T> {
         }
         let top = root.table(&["version", "shape", "start", "term", "constraint", "solver"])?;
         let (method, stop) =
-            top.optional("solver", solver)?.unwrap_or_else(|| (Box::new(Auto), Stop::default()));
+            top.optional("solver", solver)?.unwrap_or_else(|| (Box::new(Auto::new()), Stop::default()));
         let problem = entries::problem(&top, group)?;
         let start = top.optional("start", |value| start(value, problem.shape()))?;
         Ok(Self {

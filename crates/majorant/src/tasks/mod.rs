@@ -30,7 +30,7 @@ mod restoration;
 mod task;
 mod weight;
 
-pub use ct::{Angles, Ct};
+pub use ct::{Angles, Ct, TypicalSlice};
 pub use deblur::{Deblur, DeblurBoundary};
 pub use denoise::Denoise;
 pub use noise::Noise;

@@ -68,8 +68,11 @@ impl<'p, 'd, T: Real> Path<'p, 'd, T> {
             let convex = recipe.convex_start(sample, y, weight, driver)?;
             let start = convex.as_ref().map(Start::from).or(last.as_ref().map(Start::from));
             let problem = recipe.problem(sample, y, weight)?;
-            let solution =
-                Auto.solve(&problem, start.unwrap_or((&sample.start).into()), driver.assistant(stop))?;
+            let solution = Auto::new().solve(
+                &problem,
+                start.unwrap_or((&sample.start).into()),
+                driver.assistant(stop),
+            )?;
             is_interrupted[0] |= u8::from(solution.report.status == Status::Interrupted);
             means[number] = sample.predict(&solution.x, self.cx)?;
             *last = Some(solution);

@@ -165,7 +165,7 @@ impl<'s, T: Real> Recipe<'s, T> {
         let knee = PenaltyKind::Hyperbolic.knee(self.contrast);
         let convex = PenaltyKind::Hyperbolic.potential(knee)?.weighted(weight / (2.0 * self.delta))?;
         let driver = driver.assistant(Stop::default().tolerance(3e-2).max_iterations(30));
-        Ok(Some(Auto.solve(&self.penalised(model, y, convex)?, &model.start, driver)?.x))
+        Ok(Some(Auto::new().solve(&self.penalised(model, y, convex)?, &model.start, driver)?.x))
     }
 
     /// Solves for the whole unknown of `model`, with the weight that was chosen.

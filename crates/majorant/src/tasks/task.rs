@@ -56,7 +56,7 @@ impl<T: Real> Default for Settings<'_, T> {
             bounds: None,
             channels: None,
             spacing: None,
-            method: Arc::new(Auto),
+            method: Arc::new(Auto::new()),
             watcher: Arc::new(|_| {}),
         }
     }

@@ -153,8 +153,8 @@ fn the_fingerprint_bears_another_precision() {
         potentials.map(|kind| text("quadratic", &[&EDGES.replace("hyperbolic", kind).replace("0.01", "30")]));
     for (number, text) in smooth.into_iter().chain([text("poisson", &[KINK, BOX])]).enumerate() {
         let file = folder.path().join(number.to_string());
-        leg(&Auto, &parsed::<f32>(&text), until(2), &file).unwrap();
-        let resumed = leg(&Auto, &parsed::<f64>(&text), until(4), &file).unwrap();
+        leg(&Auto::new(), &parsed::<f32>(&text), until(2), &file).unwrap();
+        let resumed = leg(&Auto::new(), &parsed::<f64>(&text), until(4), &file).unwrap();
         assert!(resumed.report.warnings.concat().contains("written in f32"), "{text}");
     }
 }
@@ -163,7 +163,7 @@ fn the_fingerprint_bears_another_precision() {
 fn a_checkpoint_of_another_problem_is_refused_with_the_difference() {
     let (folder, text) = (tempfile::tempdir().unwrap(), text("quadratic", &[EDGES, BOX]));
     let file = folder.path().join("run.h5");
-    leg(&Auto, &parsed::<f64>(&text), until(3), &file).unwrap();
+    leg(&Auto::new(), &parsed::<f64>(&text), until(3), &file).unwrap();
     let before = std::fs::read(&file).unwrap();
     for (other, difference) in [
         (format!("version = 1\nshape = [12, 7]\n{EDGES}"), "is 7 × 12, not 12 × 7"),
@@ -175,7 +175,7 @@ fn a_checkpoint_of_another_problem_is_refused_with_the_difference() {
         (text.replace("weight = 0.3", "weight = 0.301"), "the weight of term 2 was 0.3, not 0.301"),
         (text.replace("upper = 6", "upper = inf"), "constraint 1 differs in its bounds"),
     ] {
-        let refusal = leg(&Auto, &parsed::<f64>(&other), until(9), &file).unwrap_err().to_string();
+        let refusal = leg(&Auto::new(), &parsed::<f64>(&other), until(9), &file).unwrap_err().to_string();
         assert!(refusal.contains("run.h5") && refusal.ends_with(difference), "{refusal}");
         assert_eq!(std::fs::read(&file).unwrap(), before);
     }
@@ -191,10 +191,10 @@ fn provisional_weights_neither_block_a_resumption_nor_spoil_a_checkpoint() {
     for count in [6, 12] {
         let files = requeued(&file);
         let driver = Driver::new(until(99)).cancellation(cancellation.clone()).checkpoints(&files);
-        let report = Auto.solve(&provisional, Start::auto(), driver).unwrap().report;
+        let report = Auto::new().solve(&provisional, Start::auto(), driver).unwrap().report;
         assert_eq!((report.status, report.iterations), (Status::Interrupted, count - 6));
-        let whole = Auto.solve(&problem, Start::auto(), until(count)).unwrap();
-        assert_eq!(outcome(leg(&Auto, &problem, until(count), &file).unwrap()), outcome(whole));
+        let whole = Auto::new().solve(&problem, Start::auto(), until(count)).unwrap();
+        assert_eq!(outcome(leg(&Auto::new(), &problem, until(count), &file).unwrap()), outcome(whole));
     }
 }
 
@@ -202,10 +202,10 @@ fn provisional_weights_neither_block_a_resumption_nor_spoil_a_checkpoint() {
 fn damage_and_a_newer_version_are_named() {
     let (folder, problem) = (tempfile::tempdir().unwrap(), parsed::<f64>(&text("quadratic", &[EDGES])));
     let file = folder.path().join("run.h5");
-    let stopped = leg(&Auto, &problem, until(3), &file).unwrap();
+    let stopped = leg(&Auto::new(), &problem, until(3), &file).unwrap();
     assert_eq!(read::<f64>(folder.path().join("run.h5:/x")).unwrap(), stopped.x);
     let (whole, refusal) =
-        (std::fs::read(&file).unwrap(), || leg(&Auto, &problem, until(9), &file).unwrap_err());
+        (std::fs::read(&file).unwrap(), || leg(&Auto::new(), &problem, until(9), &file).unwrap_err());
     for at in (0..whole.len()).step_by(97).chain(whole.len() - 17..whole.len()) {
         let mut flipped = whole.clone();
         flipped[at] ^= 1 << (at % 8);
@@ -224,8 +224,9 @@ fn damage_and_a_newer_version_are_named() {
 fn a_checkpoint_that_cannot_be_written_does_not_lose_the_run() {
     let (folder, problem) = (tempfile::tempdir().unwrap(), parsed::<f64>(&text("quadratic", &[EDGES])));
     let files = Checkpoints::new().save_to(folder.path().join("gone/run")).every(Duration::ZERO);
-    let solution = Auto.solve(&problem, Start::auto(), Driver::new(until(9)).checkpoints(&files)).unwrap();
-    assert_eq!(solution.x, Auto.solve(&problem, Start::auto(), until(9)).unwrap().x);
+    let solution =
+        Auto::new().solve(&problem, Start::auto(), Driver::new(until(9)).checkpoints(&files)).unwrap();
+    assert_eq!(solution.x, Auto::new().solve(&problem, Start::auto(), until(9)).unwrap().x);
     assert!(solution.report.warnings.concat().contains("was not written") && files.saved() == Some(false));
 }
 
@@ -265,12 +266,12 @@ fn a_path_resumes_with_its_frontier() -> Result<()> {
 fn work_of_several_solves_resumes_at_the_one_in_hand() -> Result<()> {
     let (folder, problem) = (tempfile::tempdir().unwrap(), parsed::<f64>(&text("quadratic", &[EDGES])));
     let (files, seen) = (requeued(&folder.path().join("run")), std::cell::RefCell::new(Vec::new()));
-    Auto.solve(&problem, Start::auto(), Driver::new(until(4)).checkpoints(&files).stage(2)?)?;
+    Auto::new().solve(&problem, Start::auto(), Driver::new(until(4)).checkpoints(&files).stage(2)?)?;
     let mut driver = Driver::new(until(6)).checkpoints(&files);
     assert_eq!(driver.resumed_stage()?, Some(2));
     for stage in [2, 3] {
         let driver = driver.stage(stage)?.watch(|iteration| seen.borrow_mut().push(iteration.count));
-        Auto.solve(&problem, Start::auto(), driver)?;
+        Auto::new().solve(&problem, Start::auto(), driver)?;
     }
     assert_eq!(*seen.borrow(), [4, 5, 6, 0, 1, 2, 3, 4, 5, 6]);
     Ok(())

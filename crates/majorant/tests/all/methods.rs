@@ -125,8 +125,14 @@ fn each_outer_loop_has_its_name_and_settings() -> Result<()> {
         ("l2-l0", mms().outer(Graduated::new())),
         ("l2-l0:convex-steps=2", mms().outer(Graduated::new().convex_steps(2))),
         ("l2-l0:convex-weight=2:convex-delta=0.5", mms().outer(Graduated::new().convex_potential(2.0, 0.5)?)),
-        ("l2-l0:delta-factor=8", mms().outer(Graduated::new().lowering(8.0, 5, 20)?)),
-        ("l2-l0:delta-factor=8:stages=2:stage-steps=3", mms().outer(Graduated::new().lowering(8.0, 2, 3)?)),
+        (
+            "l2-l0:delta-factor=8",
+            mms().outer(Graduated::new().delta_factor(8.0)?.stages(5)?.stage_steps(20)?),
+        ),
+        (
+            "l2-l0:delta-factor=8:stages=2:stage-steps=3",
+            mms().outer(Graduated::new().delta_factor(8.0)?.stages(2)?.stage_steps(3)?),
+        ),
         ("l2-l0:directions=gs:memory=2", mms().directions(GradientSubspace::new(2)).outer(Graduated::new())),
     ];
     check(NONCONVEX, &graduated);

@@ -8,7 +8,7 @@ use majorant::io::{self, Metadata, SlabReader};
 use majorant::prelude::*;
 use majorant::simulate::{noise, psf};
 use majorant::tasks::{DeblurBoundary, Noise, PenaltyKind, Restoration};
-use majorant::{Checkpoints, FrontierFile, ProblemFile, Report, Result, method};
+use majorant::{Cancellation, Checkpoints, FrontierFile, ProblemFile, Report, Result, method};
 
 use crate::processes::{among, slab, whole};
 
@@ -298,6 +298,27 @@ fn tasks_choose_the_same_weight_and_give_the_same_image() {
     assert_restores_alike(Denoise::new(), &scene(&[70, 64, 64]), None, &[3]);
 }
 
+/// Only two processes solve in the search, so a signal may reach one that is waiting.
+#[test]
+fn a_signal_to_any_process_ends_the_search_for_the_weight() {
+    let y = scene(&[67, 30]);
+    assert!(Denoise::new().run(&y).unwrap().trials.len() > 2);
+    for signalled in 0..3 {
+        let outcomes = among(3, |cx| {
+            let (signal, is_signalled) = (Cancellation::new(), cx.group().rank() == signalled);
+            let driver = Driver::new(Stop::default()).context(cx).cancellation(signal.clone());
+            let task = Denoise::new().watch(move |_| {
+                if is_signalled {
+                    signal.cancel();
+                }
+            });
+            let restoration = task.run_with(&slab(&y, None, cx).unwrap(), driver).unwrap();
+            (restoration.trials.len(), restoration.report.status)
+        });
+        assert_eq!(outcomes, [(0, Status::Interrupted); 3]);
+    }
+}
+
 #[test]
 fn slabs_are_read_and_written_in_every_format() {
     let folder = tempfile::tempdir().unwrap();
@@ -350,11 +371,42 @@ fn a_scan_is_shared_by_slabs_and_gives_the_same_bits() {
             cx.group(),
         );
         output.finish().unwrap();
-        typical.unwrap().map(|(_, slice)| (read::<f64>(&target).unwrap(), slice.x, slice.report.iterations))
+        typical
+            .unwrap()
+            .map(|typical| typical.restoration)
+            .map(|slice| (read::<f64>(&target).unwrap(), slice.x, slice.report.iterations))
     };
     let expected = reconstruct(&Context::new());
     std::fs::remove_file(folder.path().join("journal")).unwrap();
     for count in [5, 2, 3] {
         assert!(among(count, reconstruct).into_iter().flatten().eq(expected.clone()));
+    }
+}
+
+#[test]
+fn no_process_goes_on_with_a_scan_after_one_has_failed() {
+    let (slices, degrees) = (scene(&[12, 16, 16]), Vec::from_iter((0..20).map(|view| 9.0 * f64::from(view))));
+    let scan = Radon::new(slices.shape(), &degrees, 24).unwrap().forward(&slices).unwrap();
+    let task = Ct::new(degrees).line_integrals().center(11.5).slab(1).weight(1.0);
+    for (culprit, in_reading) in (0..3).flat_map(|rank| [(rank, true), (rank, false)]) {
+        let outcomes = among(3, |cx| {
+            let (alone, mut written) = (cx.among(&Group::ALONE), 0);
+            let fail = |now: bool| match now && cx.group().rank() == culprit {
+                true => Err(Error::external("the disk is gone")),
+                false => Ok(()),
+            };
+            let outcome = task.stream_among(
+                scan.shape(),
+                &mut |rows| {
+                    fail(in_reading && rows.len() > 1)?;
+                    scan.cropped(&[0, rows.start, 0], [20, rows.len(), 24])
+                },
+                &mut |_, _| fail(!in_reading).map(|()| written += 1),
+                Driver::new(task.stop(&scan)).context(&alone),
+                cx.group(),
+            );
+            (outcome.is_err(), written)
+        });
+        assert_eq!(outcomes, Vec::from_iter((0..3).map(|rank| (true, usize::from(rank != culprit)))));
     }
 }

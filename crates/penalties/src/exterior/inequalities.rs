@@ -5,7 +5,9 @@ use majorant_core::{Context, Real, Result};
 
 use super::{checked, outer};
 use crate::sets::flag;
-use crate::{Described, Exterior, Facts, Function, Layout, Pieces, Potential, Quadratic, Smooth, Tile};
+use crate::{
+    Described, Excess, Exterior, Facts, Function, Layout, Pieces, Potential, Quadratic, Smooth, Tile,
+};
 
 /// The set on which a scalar function has `f(zᵢ) ≤ 0` for every element, with the [`Exterior`] penalty
 /// `Σ ψ(max(0, f(zᵢ)))` (Chouzenoux, Martin and Pesquet, 2022, Example 1 and Proposition 1). At first
@@ -100,8 +102,8 @@ impl<T: Real, F: Fn(f64) -> (f64, f64), P: Potential> Exterior<T> for Inequaliti
         Ok(())
     }
 
-    fn excess(&self, z: Tile<'_, T>, _: &Context) -> Result<[f64; 2]> {
-        Ok([z.values().iter().map(|z| (self.function)(z.to_f64()).0).fold(0.0, f64::max), 1.0])
+    fn excess(&self, z: Tile<'_, T>, _: &Context) -> Result<Excess> {
+        Ok(Excess::new(z.values().iter().map(|z| (self.function)(z.to_f64()).0).fold(0.0, f64::max), 1.0))
     }
 }
 

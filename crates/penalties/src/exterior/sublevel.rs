@@ -3,7 +3,9 @@ use majorant_core::{Context, Error, Real, Result};
 
 use super::{checked, outer};
 use crate::sets::flag;
-use crate::{Described, Exterior, Facts, Function, Layout, Pieces, Potential, Quadratic, Smooth, Tile};
+use crate::{
+    Described, Excess, Exterior, Facts, Function, Layout, Pieces, Potential, Quadratic, Smooth, Tile,
+};
 
 /// The set `f(z) ≤ level` for a smooth function, with the [`Exterior`] penalty `ψ(max(0, f(z) − level))`
 /// (Chouzenoux, Martin and Pesquet, 2022, Example 1). At first `ψ(t) = t² / 2`.
@@ -108,10 +110,10 @@ impl<T: Real, F: Function<T>, P: Potential> Smooth<T> for Sublevel<F, P> {
 
 impl<T: Real, F: Function<T>, P: Potential> Exterior<T> for Sublevel<F, P> {
     fn outside(&self, z: Tile<'_, T>, flags: &mut [T], cx: &Context) -> Result<()> {
-        self.excess(z, cx).map(|[excess, _]| flags.fill(flag(excess > 0.0)))
+        self.excess(z, cx).map(|excess| flags.fill(flag(excess.amount > 0.0)))
     }
 
-    fn excess(&self, z: Tile<'_, T>, cx: &Context) -> Result<[f64; 2]> {
-        Ok([self.above(self.function.total(z, cx)?, cx)?.max(0.0), self.level.abs()])
+    fn excess(&self, z: Tile<'_, T>, cx: &Context) -> Result<Excess> {
+        Ok(Excess::new(self.above(self.function.total(z, cx)?, cx)?.max(0.0), self.level.abs()))
     }
 }

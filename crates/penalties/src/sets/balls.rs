@@ -85,10 +85,13 @@ macro_rules! balls {
                 Ok(())
             }
 
-            fn excess(&self, z: Tile<'_, T>, cx: &Context) -> Result<[f64; 2]> {
+            fn excess(&self, z: Tile<'_, T>, cx: &Context) -> Result<$crate::Excess> {
                 let measured = self.measure(z, cx)?;
                 let scale = f64::from(!measured.radii.are_zero());
-                Ok([kernels::max_abs(&measured.judged::<T>(|overshoot, _| overshoot)), scale])
+                Ok($crate::Excess::new(
+                    kernels::max_abs(&measured.judged::<T>(|overshoot, _| overshoot)),
+                    scale,
+                ))
             }
         }
     };

@@ -2,7 +2,7 @@ use majorant_core::internal::{check, vector};
 use majorant_core::{Array, Context, Error, Real, Result};
 
 use super::{convex_set, flag};
-use crate::{Described, Facts, Layout, Pieces, Proximal, Tile};
+use crate::{Described, Excess, Facts, Layout, Pieces, Proximal, Tile};
 
 /// The half-space `⟨normal, z⟩ ≤ offset`. Its violation is relative to `max(|offset|, Σ |normalᵢ zᵢ|)`.
 #[derive(Clone, Debug)]
@@ -67,7 +67,7 @@ impl<T: Real> Proximal<T> for HalfSpace<T> {
         self.measure(z.values(), cx).map(|[excess, ..]| flags.fill(flag(excess > 0.0)))
     }
 
-    fn excess(&self, z: Tile<'_, T>, cx: &Context) -> Result<[f64; 2]> {
-        self.measure(z.values(), cx).map(|[excess, scale, _]| [excess, scale])
+    fn excess(&self, z: Tile<'_, T>, cx: &Context) -> Result<Excess> {
+        self.measure(z.values(), cx).map(|[excess, scale, _]| Excess::new(excess, scale))
     }
 }

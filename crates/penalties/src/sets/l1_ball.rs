@@ -4,7 +4,7 @@ use majorant_core::{Context, Real, Result, elementwise, precompiled, vectorized}
 use super::{convex_set, flag, overshoot};
 use crate::radial::magnitudes;
 use crate::scalar::next_down;
-use crate::{Described, Facts, Layout, Pieces, Proximal, Tile};
+use crate::{Described, Excess, Facts, Layout, Pieces, Proximal, Tile};
 
 /// The ball `Σ |zᵢ| ≤ radius`, or with groups the ℓ1,2 ball `Σ ‖zᵍ‖ ≤ radius`, which on a gradient bounds
 /// total variation (Chouzenoux, Martin and Pesquet, 2022, (135)).
@@ -42,15 +42,13 @@ impl<T: Real> Proximal<T> for L1Ball {
     }
 
     fn outside(&self, z: Tile<'_, T>, flags: &mut [T], cx: &Context) -> Result<()> {
-        self.excess(z, cx).map(|[excess, _]| flags.fill(flag(excess > 0.0)))
+        self.excess(z, cx).map(|excess| flags.fill(flag(excess.amount > 0.0)))
     }
 
-    fn excess(&self, z: Tile<'_, T>, cx: &Context) -> Result<[f64; 2]> {
+    fn excess(&self, z: Tile<'_, T>, cx: &Context) -> Result<Excess> {
         let [.., norm] = with_magnitudes(z, cx, |t| survey(t, T::ZERO, cx))?;
-        Ok([
-            overshoot(norm / z.layout().run() as f64, self.radius, slack::<T>()),
-            f64::from(self.radius > 0.0),
-        ])
+        let amount = overshoot(norm / z.layout().run() as f64, self.radius, slack::<T>());
+        Ok(Excess::new(amount, f64::from(self.radius > 0.0)))
     }
 }
 

@@ -92,6 +92,10 @@ fn the_warm_start_is_ten_steps_on_the_hyperbolic_problem() {
     assert!((vector(&xs[11]) - vector(&iterates(&plain, &convex_problem(), 11)[11])).norm() > 1e-3);
 }
 
+fn lowering(factor: f64, stages: usize, steps: usize) -> majorant_core::Result<Graduated> {
+    Graduated::new().delta_factor(factor)?.stages(stages)?.stage_steps(steps)
+}
+
 /// Without memory, each stage can be repeated by itself.
 #[test]
 fn delta_falls_geometrically_to_the_problems_own() {
@@ -99,7 +103,7 @@ fn delta_falls_geometrically_to_the_problems_own() {
         Set::Smg(0).method().step(MmStep::new().predicted(false)).preconditioner(Preconditioner::None);
     let problem = |factor: f64| least_squares(GemanMcClure::new(factor * DELTA).unwrap());
     for convex in [0, 2] {
-        let outer = Graduated::new().convex_steps(convex).lowering(8.0, 3, 4).unwrap();
+        let outer = lowering(8.0, 3, 4).unwrap().convex_steps(convex);
         let xs = iterates(&plain.clone().outer(outer), &problem(1.0), convex + 20);
         assert_steps(&xs, 0, convex, &plain, &convex_problem());
         for (stage, factor) in [8.0, 4.0, 2.0, 1.0, 1.0].into_iter().enumerate() {
@@ -107,7 +111,7 @@ fn delta_falls_geometrically_to_the_problems_own() {
         }
     }
     for (factor, steps) in [(0.5, 1), (f64::NAN, 1), (f64::INFINITY, 1), (2.0, 0)] {
-        assert!(Graduated::new().lowering(factor, 3, steps).is_err());
+        assert!(lowering(factor, 3, steps).is_err());
     }
 }
 
@@ -117,7 +121,7 @@ fn every_schedule_reports_and_solves_the_problem_itself() {
     fn check<T: Real>() {
         let (problem, exact) =
             (least_squares::<T>(Welsch::new(DELTA).unwrap()), least_squares(Welsch::new(DELTA).unwrap()));
-        let lowered = |factor, stages, steps| Graduated::new().lowering(factor, stages, steps).unwrap();
+        let lowered = |factor, stages, steps| lowering(factor, stages, steps).unwrap();
         let long = Graduated::new().convex_steps(5000);
         for outer in [Graduated::new(), long, lowered(4.0, 3, 5), lowered(4.0, 3, 5000), lowered(1e3, 40, 60)]
         {
@@ -136,7 +140,7 @@ fn every_schedule_reports_and_solves_the_problem_itself() {
 #[test]
 fn a_new_weight_takes_effect_in_any_stage() {
     let (mut twin, cx) = (Twin::new(Prior::Jumps, 1), &Context::new());
-    let (problem, outer) = (twin.problem::<f64>(), Graduated::new().lowering(4.0, 2, 5).unwrap());
+    let (problem, outer) = (twin.problem::<f64>(), lowering(4.0, 2, 5).unwrap());
     twin.lambda = 0.5;
     // In the convex stage, in a widened one, in the last, and after it has stalled.
     for before in [3, 13, 30, 1000] {

@@ -57,6 +57,16 @@ pub struct Ct<'a, T: Real> {
     settings: Settings<'a, T>,
 }
 
+/// What is kept of a [streamed](Ct::stream) scan: one slice that is as busy as most that show the object.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TypicalSlice<T> {
+    /// Its line integrals, as angles × bins.
+    pub sinogram: Array<T>,
+    /// Its image and residual, with the weight and the report of the whole scan.
+    pub restoration: Restoration<T>,
+}
+
 impl<'a, T: Real> Ct<'a, T> {
     /// The reconstruction of views taken at these degrees: a list, or a range such as `0.0..180.0`.
     pub fn new(angles: impl Into<Angles>) -> Self {
@@ -114,8 +124,7 @@ impl<'a, T: Real> Ct<'a, T> {
     /// Reconstructs a scan of this `shape` without holding all of it, or of the result.
     ///
     /// `read` gives a range of the detector's rows as angles × rows × bins; a sinogram is the one row `0..1`.
-    /// `write` receives each slice of the result once, in order, a slab at a time. What is returned is the
-    /// sinogram and the restoration of one typical slice, with the report of the whole.
+    /// `write` receives each slice of the result once, in order, a slab at a time.
     ///
     /// The driver's observers see the solve only if the scan is a single slab. Otherwise the task's
     /// [watcher](super::Task::watch) is told of the progress.
@@ -125,7 +134,7 @@ impl<'a, T: Real> Ct<'a, T> {
         mut read: impl FnMut(Range<usize>) -> Result<Array<T>>,
         mut write: impl FnMut(&Array<T>) -> Result<()>,
         driver: impl Into<Driver<'d, T>>,
-    ) -> Result<(Array<T>, Restoration<T>)> {
+    ) -> Result<TypicalSlice<T>> {
         self.stream_among(shape, &mut read, &mut |_, x| write(x), driver.into(), &Group::ALONE)?
             .ok_or_else(no_row)
     }
@@ -140,7 +149,7 @@ impl<'a, T: Real> Ct<'a, T> {
         write: &mut dyn FnMut(usize, &Array<T>) -> Result<()>,
         driver: Driver<'_, T>,
         group: &Group,
-    ) -> Result<Option<(Array<T>, Restoration<T>)>> {
+    ) -> Result<Option<TypicalSlice<T>>> {
         Course::new(self, shape, read)?.run(&mut |first, x, _| write(first, x), driver, group)
     }
 }
@@ -176,7 +185,7 @@ impl<'a, T: Real> Configured<'a, T> for Ct<'a, T> {
             }
             Ok(())
         };
-        let (_, typical) = course.run(&mut write, driver, &Group::ALONE)?.ok_or_else(no_row)?;
-        Ok(Restoration { x, unexplained: residual, ..typical })
+        let typical = course.run(&mut write, driver, &Group::ALONE)?.ok_or_else(no_row)?;
+        Ok(Restoration { x, unexplained: residual, ..typical.restoration })
     }
 }

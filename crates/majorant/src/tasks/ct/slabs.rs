@@ -4,8 +4,9 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use majorant_core::internal::Group;
-use majorant_core::{Array, Context, Driver, Error, ErrorKind, Iteration, Real, Result};
+use majorant_core::{Array, Context, Driver, Error, ErrorKind, Iteration, Real, Result, Stop};
 
+use super::TypicalSlice;
 use super::account::Account;
 use super::course::Course;
 use super::journal::{Journal, Tally, key};
@@ -39,6 +40,11 @@ impl<T: Real> Course<'_, '_, T> {
         let count =
             rows.div_ceil(self.ct.slab.unwrap_or(if rows <= room { rows } else { room - 2 * MARGIN }));
         (0..count).map(|number| number * rows / count..(number + 1) * rows / count).collect()
+    }
+
+    /// The slices `kept`, with their margins.
+    fn widened(&self, kept: &Range<usize>) -> Range<usize> {
+        kept.start.saturating_sub(MARGIN)..self.source.dims[1].min(kept.end + MARGIN)
     }
 
     /// The time of the work so far, without reading and writing.
@@ -80,25 +86,17 @@ impl<T: Real> Course<'_, '_, T> {
         Ok((recipe, Choice { time: Duration::ZERO, ..choice }))
     }
 
-    /// Writes every slab, and returns the typical slice's sinogram and restoration, with the report of the whole.
-    /// Of the processes in `group` only the first gets those.
+    /// Writes every slab, and returns the typical slice to the first of the processes in `group`.
     pub(super) fn run(
         mut self,
         write: Write<'_, T>,
         mut driver: Driver<'_, T>,
         group: &Group,
-    ) -> Result<Option<(Array<T>, Restoration<T>)>> {
+    ) -> Result<Option<TypicalSlice<T>>> {
         let (own, settings, slabs) = (Context::new(), self.settings.clone(), self.slabs());
-        let (cx, [angles, rows, bins]) = (driver.given_context().unwrap_or(&own), self.source.dims);
-        let widened = |kept: &Range<usize>| kept.start.saturating_sub(MARGIN)..rows.min(kept.end + MARGIN);
-        let thick = slabs.iter().map(|kept| widened(kept).len()).max().unwrap_or(1);
-        if let Some(stage) = driver.resumed_stage()?.filter(|&stage| stage >= slabs.len()) {
-            return Err(Error::invalid(format!(
-                "the checkpoint is of another problem: it holds slab {}, but this scan has {}",
-                stage + 1,
-                slabs.len()
-            )));
-        }
+        let (cx, [_, rows, bins]) = (driver.given_context().unwrap_or(&own), self.source.dims);
+        let thick = slabs.iter().map(|kept| self.widened(kept).len()).max().unwrap_or(1);
+        check_stage(&mut driver, slabs.len())?;
         let journal = self.ct.journal.as_deref().filter(|_| slabs.len() > 1).map(Journal::new).transpose()?;
         let (recipe, choice) = self.prepare(&settings, thick, &driver, cx, group)?;
         if slabs.len() < group.count() {
@@ -108,25 +106,7 @@ impl<T: Real> Course<'_, '_, T> {
             ));
         }
         let (stop, area) = (*driver.stop(), self.geometry.side().pow(2));
-        let description = {
-            let Settings { noise, prior, bounds, spacing, method, .. } = &self.ct.settings;
-            let rule = stop.max_iterations(0).time_limit(Duration::ZERO);
-            format!(
-                "{:?}",
-                (
-                    &self.geometry,
-                    choice.weight,
-                    recipe.delta,
-                    noise,
-                    prior,
-                    bounds,
-                    spacing,
-                    method,
-                    rule,
-                    T::NAME
-                )
-            )
-        };
+        let description = self.description(&recipe, &choice, stop);
 
         let (mut account, mut pace) = (Account::new(), None);
         for round in (0..slabs.len()).step_by(group.count()) {
@@ -138,7 +118,7 @@ impl<T: Real> Course<'_, '_, T> {
             }
             let number = round + group.rank();
             let Some(kept) = slabs.get(number) else { break };
-            let (range, clock) = (widened(kept), Instant::now());
+            let (range, clock) = (self.widened(kept), Instant::now());
             let (data, first) = (self.rows(range.clone())?, kept.start - range.start);
             data.losses[first..][..kept.len()].iter().for_each(|&lost| account.losses.add(lost));
             let (model, voxels) =
@@ -181,40 +161,84 @@ impl<T: Real> Course<'_, '_, T> {
                 residual
             };
 
-            let part = |data: &Array<T>, first: usize, count: usize| match data.shape().ndim() {
-                2 => Ok(data.clone()),
-                _ => data.cropped(&[0, first, 0], [angles, count, bins]),
-            };
-            let clock = Instant::now();
-            write(
-                kept.start,
-                &self.geometry.frame(&x, first, kept.len())?,
-                Some(&part(&residual, first, kept.len())?),
-            )?;
-            self.source.waited += clock.elapsed();
+            self.deliver(write, kept, &x, &residual)?;
             if kept.start <= self.typical {
-                let at = self.typical.min(kept.end - 1) - range.start;
-                let sinogram = |data: &Array<T>| part(data, at, 1)?.reshaped([angles, bins]);
-                let slice = self.geometry.frame(&x, at, 1)?.reshaped([bins, bins])?;
-                account.shown = Some((number, [sinogram(data.lines())?, slice, sinogram(&residual)?]));
+                account.shown = Some((number, self.nearest_to_typical(kept, data.lines(), &x, &residual)?));
             }
         }
-
         account.join(group)?;
+        Ok(self.conclude(account, slabs.len()).filter(|_| group.is_first()))
+    }
+
+    /// All that decides a slab's result, but for its data.
+    fn description(&self, recipe: &Recipe<'_, T>, choice: &Choice, stop: Stop) -> String {
+        let Settings { noise, prior, bounds, spacing, method, .. } = &self.ct.settings;
+        let (model, rule) =
+            ((noise, prior, bounds, spacing), stop.max_iterations(0).time_limit(Duration::ZERO));
+        format!("{:?}", (&self.geometry, choice.weight, recipe.delta, model, method, rule, T::NAME))
+    }
+
+    /// So many of the rows of `data`, from the `first`.
+    fn rows_of(&self, data: &Array<T>, first: usize, count: usize) -> Result<Array<T>> {
+        let [angles, _, bins] = self.source.dims;
+        match data.shape().ndim() {
+            2 => Ok(data.clone()),
+            _ => data.cropped(&[0, first, 0], [angles, count, bins]),
+        }
+    }
+
+    /// Writes the slices `kept` of a slab's solution and residual, off the clock.
+    fn deliver(
+        &mut self,
+        write: Write<'_, T>,
+        kept: &Range<usize>,
+        x: &Array<T>,
+        residual: &Array<T>,
+    ) -> Result<()> {
+        let (clock, first) = (Instant::now(), kept.start - self.widened(kept).start);
+        let (x, residual) =
+            (self.geometry.frame(x, first, kept.len())?, self.rows_of(residual, first, kept.len())?);
+        write(kept.start, &x, Some(&residual))?;
+        self.source.waited += clock.elapsed();
+        Ok(())
+    }
+
+    /// The sinogram, image and residual of the slice among `kept` that is nearest to the typical one.
+    fn nearest_to_typical(
+        &self,
+        kept: &Range<usize>,
+        lines: &Array<T>,
+        x: &Array<T>,
+        residual: &Array<T>,
+    ) -> Result<[Array<T>; 3]> {
+        let (at, [angles, _, bins]) =
+            (self.typical.min(kept.end - 1) - self.widened(kept).start, self.source.dims);
+        let sinogram = |data: &Array<T>| self.rows_of(data, at, 1)?.reshaped([angles, bins]);
+        Ok([sinogram(lines)?, self.geometry.frame(x, at, 1)?.reshaped([bins, bins])?, sinogram(residual)?])
+    }
+
+    /// The typical slice, with the report of all `count` slabs.
+    fn conclude(self, account: Account<T>, count: usize) -> Option<TypicalSlice<T>> {
         let Account { tally, losses, shown, last } = account;
-        let Some(((_, [lines, x, residual]), mut last)) = shown.zip(last).filter(|_| group.is_first()) else {
-            return Ok(None);
-        };
+        let ((_, [sinogram, x, unexplained]), mut last) = shown.zip(last)?;
         tally.write(&mut last.report);
-        last.report.duality_gap = last.report.duality_gap.filter(|_| slabs.len() == 1);
+        last.report.duality_gap = last.report.duality_gap.filter(|_| count == 1);
         last.report.seconds = self.spent().as_secs_f64();
-        last.report
-            .warnings
-            .splice(0..0, losses.warning(angles * rows * bins).into_iter().chain(self.warnings));
-        Ok(Some((
-            lines,
-            Restoration { x, unexplained: residual, center: Some(self.geometry.center), ..last },
-        )))
+        let lost = losses.warning(self.source.dims.iter().product());
+        last.report.warnings.splice(0..0, lost.into_iter().chain(self.warnings));
+        let restoration = Restoration { x, unexplained, center: Some(self.geometry.center), ..last };
+        Some(TypicalSlice { sinogram, restoration })
+    }
+}
+
+/// Refuses a checkpoint of a slab beyond the `count` that the scan has.
+fn check_stage<T: Real>(driver: &mut Driver<'_, T>, count: usize) -> Result<()> {
+    match driver.resumed_stage()? {
+        Some(stage) if stage >= count => Err(Error::invalid(format!(
+            "the checkpoint is of another problem: it holds slab {}, but this scan has {count}",
+            stage + 1
+        ))),
+        _ => Ok(()),
     }
 }
 
