@@ -181,7 +181,8 @@ fn graduated<T: Real>(table: &Table<'_>) -> Built<T> {
             .try_for_each(|key| refuse(table, key, "without `delta-factor`"))?;
     }
     outer = table.set(outer, "delta-factor", Value::number, Graduated::delta_factor)?;
-    outer = table.set(outer, "stages", Value::count, Graduated::stages)?;
-    outer = table.set(outer, "stage-steps", Value::count, Graduated::stage_steps)?;
+    let some = |value: &Value<'_>| value.count_within(1, usize::MAX);
+    outer = table.set(outer, "stages", some, Graduated::stages)?;
+    outer = table.set(outer, "stage-steps", some, Graduated::stage_steps)?;
     Ok(Box::new(inner(table)?.outer(outer)))
 }
