@@ -105,7 +105,7 @@ pub(super) fn write<T: Real>(file: &mut File, array: &Array<T>, metadata: &Metad
     let deep = match metadata.sample_type() {
         Some(SampleType::U8) => false,
         Some(SampleType::U16) => true,
-        _ => array.iter().any(|value| value.is_finite() && value.to_f64() >= 255.5),
+        _ => needs_depth(&array),
     };
     let bytes = quantise(&array, deep, &mut warnings);
 
@@ -118,6 +118,13 @@ pub(super) fn write<T: Real>(file: &mut File, array: &Array<T>, metadata: &Metad
     writer.write_image_data(&bytes).and_then(|()| writer.finish()).map_err(unwritten)?;
     sink.flush().map_err(unwritten)?;
     Ok(warnings)
+}
+
+/// Whole numbers are kept exactly. But a restored 8-bit picture overshoots 255 a little, and in 16 bits would look black.
+fn needs_depth<T: Real>(values: &[T]) -> bool {
+    let mut finite = values.iter().map(|value| value.to_f64()).filter(|value| value.is_finite());
+    let most = finite.clone().fold(0.0, f64::max);
+    most >= 512.0 || (most > 255.0 && finite.all(|value| value.fract() == 0.0))
 }
 
 /// The nearest 8- or 16-bit levels, big-endian. Warnings count what that changed.

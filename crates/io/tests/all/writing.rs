@@ -41,6 +41,24 @@ fn png_keeps_its_depth_and_counts_each_change() {
 }
 
 #[test]
+fn a_picture_that_overshoots_eight_bits_does_not_turn_black() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("x.png");
+    for (values, kept, depth) in [
+        ([99.7, 255.6], 255.0, SampleType::U8),
+        ([99.7, 511.0], 255.0, SampleType::U8),
+        ([100.0, f64::INFINITY], 255.0, SampleType::U8),
+        ([99.7, 512.0], 512.0, SampleType::U16),
+        ([100.0, 256.0], 256.0, SampleType::U16),
+    ] {
+        let warnings = write(&path, &Array::new([1, 2], values.to_vec()).unwrap()).unwrap();
+        let loaded = load::<f64>(&path).unwrap();
+        assert_eq!((&loaded.array[..], loaded.metadata.sample_type()), (&[100.0, kept][..], Some(depth)));
+        assert_eq!(warnings.iter().any(|warning| warning.contains("clipped")), kept < values[1]);
+    }
+}
+
+#[test]
 fn pictures_move_their_channels_last() {
     let (folder, array) = (tempfile::tempdir().unwrap(), ramp(&[3, 4, 5], 200));
     for path in ["x.png", "x.tif"].map(|name| folder.path().join(name)) {
