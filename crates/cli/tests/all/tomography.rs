@@ -71,7 +71,7 @@ fn likely_mistakes_are_named() {
             "45 × 6 × 32 (angles × rows × bins): they seem to be transposed",
         ),
         ("ct transposed.npy --angles 0..180", "transposed"),
-        ("ct readings.tif", "--flat"),
+        ("ct readings.tif", "`flat`"),
         ("ct readings.tif --dark 50", "needs a flat field"),
         ("ct readings.tif --flat 50 --dark 2050", "the flat field's mean is 50"),
         ("ct readings.tif --flat s.npy", "the shape of the flat field is 45 × 32"),

@@ -48,7 +48,7 @@ impl Camera {
         let Some(flat) = ct.flat else {
             return match ct.dark {
                 None => Ok(Self { fields: None, full: f64::NAN, beam: 1.0 }),
-                Some(_) => Err(Error::invalid("a dark field needs a flat field too; give --flat")),
+                Some(_) => Err(Error::invalid("a dark field needs a flat field too; give `flat`")),
             };
         };
         if ct.is_integral {

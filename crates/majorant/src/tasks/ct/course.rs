@@ -140,7 +140,7 @@ impl<'c, 'r, T: Real> Course<'c, 'r, T> {
         };
         if !is_sure {
             warnings.push(format!(
-                "the data hardly show the centre, which was put at {center:.2}; give --center"
+                "the data hardly show the centre, which was put at {center:.2}; give `center`"
             ));
         }
         let geometry = Geometry::new(degrees, center, bins, shadow);

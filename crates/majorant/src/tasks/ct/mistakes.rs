@@ -68,7 +68,7 @@ pub(super) fn check_data<T: Real>(ct: &Ct<'_, T>, sinogram: &Sinogram) -> Result
     {
         return Err(Error::invalid(format!(
             "the data are higher at the detector's ends ({ends:.4}) than in its middle ({middle:.4}), as \
-             intensities are; give the open beam with --flat, or else --line-integrals"
+             intensities are; give the open beam as `flat`, or else set `line-integrals`"
         )));
     }
     let brightness = (-quantile(&sinogram.values, 0.25)).exp();

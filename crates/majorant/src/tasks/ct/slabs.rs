@@ -102,7 +102,7 @@ impl<T: Real> Course<'_, '_, T> {
         if slabs.len() < group.count() {
             let (count, busy) = (group.count(), slabs.len());
             self.warnings.push(format!(
-                "the scan has work for {busy} of the {count} processes; a smaller --slab makes more"
+                "the scan has work for {busy} of the {count} processes; a smaller `slab` makes more"
             ));
         }
         let (stop, area) = (*driver.stop(), self.geometry.side().pow(2));
@@ -244,7 +244,7 @@ fn check_stage<T: Real>(driver: &mut Driver<'_, T>, count: usize) -> Result<()> 
 
 fn with_hint(error: Error) -> Error {
     match error.kind() {
-        ErrorKind::OutOfMemory => Error::new(error.kind(), format!("{error}; try a smaller --slab")),
+        ErrorKind::OutOfMemory => Error::new(error.kind(), format!("{error}; try a smaller `slab`")),
         _ => error,
     }
 }
