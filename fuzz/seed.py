@@ -41,6 +41,7 @@ SETS = [
     "'l2-ball', radius = [1, 2], block = [1, 2]",
     "'l2-ball', radius = 1, labels = [[0, 0], [1, 1]]",
     f"'half-space', normal = {IMAGE}, offset = 1",
+    "'sublevel', function = { kind = 'huber', delta = 1 }, level = 1, slope = 2",
 ]
 SOLVERS = [
     "'smg', memory = 3, search = 'newton', preconditioner = 'none', time-limit = 2",

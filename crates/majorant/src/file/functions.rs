@@ -3,7 +3,7 @@
 use majorant_core::{Real, Result};
 use majorant_penalties::{
     Abs, Anscombe, Cauchy, Envelope, Fair, Function, GemanMcClure, Huber, Hyperbolic, IntoPenalty, Penalty,
-    Poisson, Quadratic, QuadraticForm, SmoothMax, Tanh, TruncatedQuadratic, Tukey, Welsch,
+    Poisson, Quadratic, QuadraticForm, SmoothMax, Sublevel, Tanh, TruncatedQuadratic, Tukey, Welsch,
 };
 
 use super::sets;
@@ -12,25 +12,42 @@ use super::table::{Kind, Table, Value};
 pub(super) type Built<T> = Result<Penalty<'static, T>>;
 pub(super) type Build<T> = fn(&Request<'_>) -> Built<T>;
 
-/// The table of a function or a set, and whether it or its envelope is wanted.
+/// What to make of the function that a table describes.
+#[derive(Clone, Copy)]
+pub(super) enum Wanted {
+    Itself,
+    Envelope { rho: f64 },
+    Sublevel { level: f64, slope: f64 },
+}
+
+/// The table of a function or a set, and what is wanted of it.
 pub(super) struct Request<'a> {
     pub(super) table: Table<'a>,
-    rho: Option<f64>,
+    wanted: Wanted,
 }
 
 impl Request<'_> {
-    /// Builds `value`, which is one of `kinds`; or, with `rho`, its envelope.
-    pub(super) fn build<T: Real>(value: &Value<'_>, kinds: &[Kind<Build<T>>], rho: Option<f64>) -> Built<T> {
-        value.kind(kinds).and_then(|(build, table)| build(&Request { table, rho }))
+    /// Builds what is `wanted` of `value`, which is one of `kinds`.
+    pub(super) fn build<T: Real>(value: &Value<'_>, kinds: &[Kind<Build<T>>], wanted: Wanted) -> Built<T> {
+        value.kind(kinds).and_then(|(build, table)| build(&Request { table, wanted }))
     }
 
     /// The penalty that was asked for, given the function that the table describes.
     pub(super) fn finish<T: Real>(&self, function: impl Function<T> + 'static) -> Built<T> {
-        let Some(rho) = self.rho else { return Ok(function.into_penalty()) };
-        if function.proximal().is_none() || !function.facts().convex {
-            return self.table.whole.expected("a convex function with a proximal map");
+        let whole = &self.table.whole;
+        match self.wanted {
+            Wanted::Itself => Ok(function.into_penalty()),
+            Wanted::Envelope { .. } if function.proximal().is_none() || !function.facts().convex => {
+                whole.expected("a convex function with a proximal map")
+            }
+            Wanted::Envelope { rho } => Ok(whole.blame(Envelope::new(function, rho))?.into_penalty()),
+            Wanted::Sublevel { .. } if function.smooth().is_none() => {
+                whole.expected("a differentiable function")
+            }
+            Wanted::Sublevel { level, slope } => {
+                Ok(whole.blame(Sublevel::new(function, level, slope))?.into_penalty())
+            }
         }
-        Ok(self.table.whole.blame(Envelope::new(function, rho))?.into_penalty())
     }
 
     /// As [`finish`](Self::finish), for a function of one number.
@@ -44,11 +61,14 @@ impl Request<'_> {
     }
 
     fn refuse_envelope(&self) -> Result<()> {
-        self.rho.map_or(Ok(()), |_| self.table.whole.expected("a function that is not itself an envelope"))
+        match self.wanted {
+            Wanted::Itself => Ok(()),
+            _ => self.table.whole.expected("a function that is not itself an envelope"),
+        }
     }
 }
 
-fn kinds<T: Real>() -> Vec<Kind<Build<T>>> {
+pub(super) fn kinds<T: Real>() -> Vec<Kind<Build<T>>> {
     vec![
         ("quadratic", &[], |r| r.finish(Quadratic)),
         ("abs", &[], |r| r.finish(Abs)),
@@ -72,7 +92,7 @@ fn kinds<T: Real>() -> Vec<Kind<Build<T>>> {
 
 /// The function that `value` describes.
 pub(super) fn function<T: Real>(value: &Value<'_>) -> Built<T> {
-    Request::build(value, &kinds(), None)
+    Request::build(value, &kinds(), Wanted::Itself)
 }
 
 fn poisson<T: Real>(request: &Request<'_>) -> Built<T> {
@@ -87,11 +107,11 @@ fn quadratic_form<T: Real>(request: &Request<'_>) -> Built<T> {
 
 fn squared_distance<T: Real>(request: &Request<'_>) -> Built<T> {
     request.refuse_envelope()?;
-    Request::build(&request.table.require("set")?, &sets::kinds(), Some(1.0))
+    Request::build(&request.table.require("set")?, &sets::projected(), Wanted::Envelope { rho: 1.0 })
 }
 
 fn envelope<T: Real>(request: &Request<'_>) -> Built<T> {
     request.refuse_envelope()?;
     let rho = request.table.require("rho")?.number()?;
-    Request::build(&request.table.require("function")?, &kinds(), Some(rho))
+    Request::build(&request.table.require("function")?, &kinds(), Wanted::Envelope { rho })
 }

@@ -4,10 +4,11 @@ use majorant_core::Real;
 use majorant_core::internal::check;
 use majorant_penalties::{BlockBalls, Bounds, HalfSpace, L1Ball, L2Ball, PartitionBalls};
 
-use super::functions::{Build, Built, Request};
+use super::functions::{self, Build, Built, Request, Wanted};
 use super::table::{Kind, Value};
 
-pub(super) fn kinds<T: Real>() -> Vec<Kind<Build<T>>> {
+/// The sets that have a projection.
+pub(super) fn projected<T: Real>() -> Vec<Kind<Build<T>>> {
     vec![
         ("box", &["lower", "upper"], bounds),
         ("l2-ball", &["radius", "block", "labels"], l2_ball),
@@ -18,7 +19,9 @@ pub(super) fn kinds<T: Real>() -> Vec<Kind<Build<T>>> {
 
 /// The set that `value` describes.
 pub(super) fn set<T: Real>(value: &Value<'_>) -> Built<T> {
-    Request::build(value, &kinds(), None)
+    let mut kinds = projected();
+    kinds.push(("sublevel", &["function", "level", "slope"], sublevel));
+    Request::build(value, &kinds, Wanted::Itself)
 }
 
 fn bounds<T: Real>(request: &Request<'_>) -> Built<T> {
@@ -49,4 +52,11 @@ fn half_space<T: Real>(request: &Request<'_>) -> Built<T> {
     let (normal, offset) = (request.table.require("normal")?, request.table.require("offset")?);
     let offset = offset.blame(check::finite("the offset", offset.number()?))?;
     request.finish(normal.about(HalfSpace::new(normal.array::<T>()?, offset))?)
+}
+
+fn sublevel<T: Real>(request: &Request<'_>) -> Built<T> {
+    let (table, level) = (&request.table, request.table.require("level")?);
+    let level = level.blame(check::finite("the level", level.number()?))?;
+    let slope = table.require("slope")?.positive()?;
+    Request::build(&table.require("function")?, &functions::kinds(), Wanted::Sublevel { level, slope })
 }

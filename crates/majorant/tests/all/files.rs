@@ -128,6 +128,10 @@ fn each_mistake_in_a_kind_is_named_with_its_line() {
         (r#""l2-ball", radius = 1, labels = [0.5]"#, "`labels` = [0.5]: element 0"),
         (r#""l2-ball", radius = 1, labels = [0], block = 1"#, "not both"),
         (r#""half-space", normal = [1], offset = 0"#, "the shape of the normal is 1; expected 4 × 4"),
+        (r#""sublevel", function.kind = "abs", level = 1, slope = 4"#, "expected a differentiable function"),
+        (r#""sublevel", function.kind = "poisson", level = 1, slope = 4"#, "differentiable"),
+        (r#""sublevel", function.kind = "quadratic", level = nan, slope = 4"#, "the level is NaN"),
+        (r#""sublevel", function.kind = "quadratic", level = 1, slope = 0"#, "`slope` is 0; expected"),
     ];
     let groups = [
         ("[[term]]\noperator", &operators[..]),

@@ -169,6 +169,7 @@ fn sets() {
         ("'l1-ball', radius = 2", "grouped = true\ndata = [[0, 2], [0, 0]]", 3.0),
         ("'l1-ball', radius = 2", "grouped = true\noperator.kind = 'gradient'", 6.0),
         ("'half-space', normal = [[1, 1], [1, 2]], offset = 4", "", 0.5),
+        ("'sublevel', function = { kind = 'huber', delta = 1 }, level = 2, slope = 2", "", 2.25),
     ];
     for (table, keys, violation) in cases {
         let entry = format!("[[constraint]]\nset = {{ kind = {table} }}\n{keys}");
