@@ -1,8 +1,11 @@
 """What every solve shares: its keywords, its callback and bar, and its warnings."""
 
 import json
+import signal
 import sys
-from collections.abc import Callable, Mapping
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from os import PathLike
 from typing import Any, TypeAlias, TypedDict
 
@@ -76,17 +79,38 @@ def observer(
     return observe
 
 
+@contextmanager
+def deferring(interrupts: list[KeyboardInterrupt]) -> Iterator[None]:
+    """Only notes the first Ctrl-C. Raised in a user's operator, it would leave half a step, which cannot be
+    saved. A handler of the user's own is left alone.
+    """
+
+    def note(*_: object) -> None:
+        interrupts.append(KeyboardInterrupt())
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    if is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        if signal.getsignal(signal.SIGINT) is note:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
 def run(
     work: Callable[[dict[str, Any]], tuple[str, list[Any]]], options: Mapping[str, Any]
 ) -> tuple[Any, list[Any]]:
     """Hands the keywords to the compiled part, and returns its object and its arrays."""
     bar = Bar()
     interrupts: list[KeyboardInterrupt] = []
-    settings = {**options, "progress": bar if options.get("progress") else None}
+    settings = {**options, "progress": bar if options.get("progress") else None, "_interrupts": interrupts}
     if options.get("callback") is not None:
         settings["callback"] = observer(options["callback"], interrupts)
     try:
-        text, arrays = work(settings)
+        with nullcontext() if options.get("checkpoint") is None else deferring(interrupts):
+            text, arrays = work(settings)
     finally:
         bar.close()
     if interrupts:

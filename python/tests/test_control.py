@@ -3,6 +3,7 @@
 import _thread
 import signal
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -99,6 +100,47 @@ def test_ctrl_c_within_a_callback_saves_the_run_too(problem, tmp_path):
     with pytest.raises(KeyboardInterrupt):
         problem.solve(callback=interrupt, checkpoint=tmp_path / "run.h5")
     assert problem.solve(resume=tmp_path / "run.h5", callback=lambda it: True).iterations == 3
+
+
+@pytest.mark.parametrize("presses", [1, 2])
+@pytest.mark.parametrize("part", ["operator", "potential"])
+def test_ctrl_c_within_a_users_part_waits_for_the_checkpoint_once(y, tmp_path, part, presses):
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    saved, counts, left = tmp_path / "run.h5", [0], [presses]
+
+    def pressing(function):
+        def pressed(x):
+            while counts[-1] == 3 and left[0]:
+                left[0] -= 1
+                signal.raise_signal(signal.SIGINT)
+            return function(x)
+
+        return pressed
+
+    flip = (pressing(np.flip) if part == "operator" else np.flip, np.flip)
+    square = mj.Potential(pressing(np.square), lambda t: 2.0, convex=True)
+    own = mj.Problem(y.shape).term(flip, square if part == "potential" else mj.Huber(1), data=y)
+    with pytest.raises(KeyboardInterrupt):
+        own.solve(**ENDLESS, checkpoint=saved, threads=1, callback=lambda it: counts.append(it.count))
+    assert left == [0] and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert saved.exists() == (presses == 1)
+    if presses == 1:
+        resumed = own.solve(**ENDLESS, resume=saved, callback=lambda it: True)
+        assert resumed.iterations == counts[-1] > 3 and resumed.seconds < 60
+
+
+def test_a_checkpoint_leaves_other_threads_and_handlers_alone(problem, tmp_path):
+    with ThreadPoolExecutor() as pool:
+        assert pool.submit(problem.solve, checkpoint=tmp_path / "other.h5").result().converged
+    caught = []
+    before = signal.signal(signal.SIGINT, lambda *_: caught.append(True))
+    try:
+        result = problem.solve(
+            checkpoint=tmp_path / "run.h5", callback=lambda _: signal.raise_signal(signal.SIGINT)
+        )
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert result.converged and len(caught) == result.iterations + 1
 
 
 def test_stopping_short_warns(problem):

@@ -72,13 +72,15 @@ impl<'py> Options<'py> {
         self.object(key)?.as_ref().map(lent).transpose()
     }
 
-    /// Refuses any keyword that nothing has asked for.
+    /// Refuses any keyword that nothing has asked for. Those that begin with `_` are the package's own.
     pub(crate) fn finish(&self) -> Outcome<()> {
         let mut known = self.asked.take();
+        let mut given = self.entries.keys().into_iter().map(|key| key.to_string());
+        let unknown = given.find(|key| !known.contains(&key.as_str()));
+        known.retain(|key| !key.starts_with('_'));
         known.sort_unstable();
         known.dedup();
-        match self.entries.keys().iter().map(|key| key.to_string()).find(|key| !known.contains(&key.as_str()))
-        {
+        match unknown {
             Some(key) => Err(PyTypeError::new_err(format!(
                 "unknown keyword {key}; expected any of {}",
                 known.join(", ")

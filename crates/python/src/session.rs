@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use majorant::{Cancellation, Checkpoints, Context, Driver, Error, Iteration, Method, Stop};
+use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
 use crate::arrays::{Number, copied};
@@ -28,6 +29,15 @@ impl Pending {
 
 fn lock<V>(mutex: &Mutex<V>) -> MutexGuard<'_, V> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Fails if a signal's handler raises, or if the list of `deferred` interrupts holds one.
+fn check_signals(py: Python<'_>, deferred: Option<&Py<PyAny>>) -> PyResult<()> {
+    py.check_signals()?;
+    match deferred {
+        Some(list) if list.is_truthy(py)? => Err(PyKeyboardInterrupt::new_err(())),
+        _ => Ok(()),
+    }
 }
 
 /// Answers true at most once in each [`PAUSE`].
@@ -58,10 +68,10 @@ pub(crate) struct Session {
 impl Session {
     pub(crate) fn new(options: &Options<'_>) -> Outcome<Self> {
         let (pending, is_due) = (Pending::default(), now_and_then());
-        let watched = pending.clone();
+        let (watched, deferred) = (pending.clone(), options.object("_interrupts")?.map(Bound::unbind));
         let cancellation = Cancellation::polling(move || {
             if is_due() {
-                watched.keep(|py| py.check_signals());
+                watched.keep(|py| check_signals(py, deferred.as_ref()));
             }
             lock(&watched.0).is_some()
         });
