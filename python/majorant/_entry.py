@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import Shape, fitted, from_front, numbers
-from ._foreign import Foreign
-from ._functions import Described, Potential, Set
+from ._functions import Described, Set
 
 Grouped: TypeAlias = bool | Sequence[int]
 
@@ -31,14 +30,6 @@ class Entry:
             expected = hint or "one such as Quadratic() or Bounds(0, 1)"
             raise TypeError(f"the function or set is {self.function!r:.80}; expected {expected}")
 
-    def foreign(self) -> list[Foreign]:
-        own = self.function
-        return (
-            [part for part in (own._value, own._weight, own._shrink) if part]
-            if isinstance(own, Potential)
-            else []
-        )
-
     def table(self, single: bool) -> dict[str, Any]:
         data, grouped = self.data, self.grouped
         if grouped is True and len(self.shape) == 1:
@@ -48,7 +39,7 @@ class Entry:
             )
         is_array = self.weight is not None and numbers("weight", self.weight).ndim > 0
         return {
-            "function": self.function if isinstance(self.function, Potential) else self.function._table,
+            "function": self.function if self.function._foreign else self.function._table,
             "is_set": isinstance(self.function, Set),
             "data": None if data is None else fitted("data", data, self.shape, single),
             "weight": None if is_array else self.weight,

@@ -27,8 +27,8 @@ class Foreign:
         try:
             answer = self.function(x.reshape(self.given), *others)
             values = real(f"the answer of {self.name}", answer, x.dtype == np.float32)
-            # A quadratic's weight is a constant, but one number for a value is a sum that was taken too soon.
-            if self.name == "weight" and values.size == 1:
+            # These may be constants, but one number for a value is a sum that was taken too soon.
+            if self.name in ("weight", "derivative") and values.size == 1:
                 return np.full_like(x, values.item())
             wanted = self.wanted or x.shape
             if values.shape != (prod(wanted),) and values.squeeze().shape != tuple(

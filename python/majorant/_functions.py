@@ -13,6 +13,9 @@ from ._foreign import Foreign
 class Described:
     """The table that a problem file would hold."""
 
+    # The user's own functions, which no problem file could name.
+    _foreign: tuple[Foreign, ...] = ()
+
     def __init__(self, kind: str, /, **settings: Any) -> None:
         self._table = {"kind": kind, **settings}
 
@@ -58,6 +61,7 @@ class Potential(Function):
         self._value = Foreign("value", value)
         self._weight = None if weight is None else Foreign("weight", weight)
         self._shrink = None if shrink is None else Foreign("shrink", shrink)
+        self._foreign = tuple(part for part in (self._value, self._weight, self._shrink) if part)
         self._curvature_bound = self._weight(np.zeros(1)).item() if self._weight else None
         self._convex = bool(convex)
 
@@ -215,7 +219,40 @@ class HalfSpace(Set):
         super().__init__("half-space", normal=real("normal", normal).copy(), offset=offset)
 
 
+class Sublevel(Set):
+    """`function(z) ≤ level`, for one of our differentiable functions whose gradient is never longer than
+    `slope`. It has no projection, so only P-MMS takes it.
+    """
+
+    def __init__(self, function: Function, level: float, slope: float) -> None:
+        super().__init__("sublevel", function=inner("function", function), level=level, slope=slope)
+
+
+class Inequalities(Set):
+    """`f(z) ≤ 0` for every element, for an `f` of your own. It has no projection, so only P-MMS takes it.
+
+    `value` and `derivative` give `f` and `f′` of a vector, perhaps on another thread. `|f′| ≤ slope` and
+    `f″ ≤ bend` must hold everywhere: test that with `check_majorant`. The violation is the largest `f(z)`.
+
+    >>> narrow = Inequalities(lambda z: np.hypot(1, z) - 2, lambda z: z / np.hypot(1, z), 1, 1, convex=True)
+    >>> Problem(2).term(None, Quadratic(), data=[1, 5]).constraint(None, narrow).solve().x.round(2)
+    array([1.  , 1.73])
+    """
+
+    def __init__(
+        self,
+        value: Callable[[Array], ArrayLike],
+        derivative: Callable[[Array], ArrayLike],
+        slope: float,
+        bend: float,
+        *,
+        convex: bool = False,
+    ) -> None:
+        super().__init__("", slope=slope, bend=bend, convex=bool(convex))
+        self._foreign = Foreign("value", value), Foreign("derivative", derivative)
+
+
 def inner(name: str, part: object) -> dict[str, Any]:
-    if not isinstance(part, Described) or isinstance(part, Potential):
+    if not isinstance(part, Described) or part._foreign:
         raise TypeError(f"{name} is {part!r:.80}; expected one of majorant's own")
     return part._table

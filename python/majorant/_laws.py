@@ -27,7 +27,7 @@ def check(
 
 
 def check_gradient(
-    function: Function,
+    function: Function | Set,
     shape: ShapeLike = (2, 16),
     *,
     data: ArrayLike | None = None,
@@ -39,7 +39,7 @@ def check_gradient(
 
 
 def check_majorant(
-    function: Function,
+    function: Function | Set,
     shape: ShapeLike = (2, 16),
     *,
     data: ArrayLike | None = None,

@@ -146,7 +146,7 @@ class Named(Operator):
         plain = {
             key: value.tolist() if isinstance(value, np.ndarray) else value for key, value in settings.items()
         }
-        table = {"kind": kind, **plain, **held} if kind else {}
+        table = self._table = {"kind": kind, **plain, **held} if kind else {}
         single = any(is_single(held[key]) for key in held.keys() & {"psf", "values"})
         super().__init__(lambda single: _native.Operator.named(single, dims, table), single)
 

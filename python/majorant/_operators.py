@@ -9,7 +9,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import ShapeLike
+from . import _native
+from ._arrays import Array, ShapeLike, numbers
 from ._operator import Named
 
 Axes: TypeAlias = int | Sequence[int] | None
@@ -68,7 +69,20 @@ class Hessian(Named):
         super().__init__("hessian", shape, {}, boundary=boundary, axes=axes, spacing=spacing)
 
 
-class WaveletAnalysis(Named):
+class Analysis(Named):
+    """An operator whose output falls into wavelet bands."""
+
+    def weights(self, *, approximation: float, details: ArrayLike) -> Array:
+        """A `weight` for each coefficient. `details` is one number, or one for each level, finest first.
+
+        >>> WaveletAnalysis(8, "haar", levels=2).weights(approximation=0, details=[4, 2])
+        array([[0., 0., 2., 2., 4., 4., 4., 4.]])
+        """
+        bands = {"approximation": approximation, "details": numbers("details", details).tolist()}
+        return _native.band_weights(self.domain, {"operator": self._table, "weight": bands})
+
+
+class WaveletAnalysis(Analysis):
     """Orthonormal wavelet bases, stacked on a new leading axis. Its adjoint is the synthesis.
 
     >>> WaveletAnalysis((32, 32), ["db2", "sym6"], levels=3)
@@ -90,7 +104,7 @@ class WaveletSynthesis(Named):
         super().__init__("wavelet-synthesis", shape, {}, names=names, levels=levels, axes=axes)
 
 
-class UndecimatedAnalysis(Named):
+class UndecimatedAnalysis(Analysis):
     """The shift-invariant Parseval frame of a wavelet, with its bands on a new leading axis."""
 
     def __init__(self, shape: ShapeLike, name: str, levels: int, *, axes: Axes = None) -> None:

@@ -196,7 +196,7 @@ class Problem:
             **self._origin(start, statement),
             **options,
         }
-        parts = [part for operator, entry in self._entries for part in (*operator._foreign, *entry.foreign())]
+        parts = [part for one, entry in self._entries for part in (*one._foreign, *entry.function._foreign)]
         for part in parts:
             part.raised = None
         try:

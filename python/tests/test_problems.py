@@ -111,6 +111,66 @@ def test_each_set_has_its_projection(set, nearest):
     assert np.allclose(problem.solve(tolerance=1e-8), nearest, atol=1e-5)
 
 
+def root(z):
+    return np.hypot(1, z) - 2
+
+
+def slope_of_root(z):
+    return z / np.hypot(1, z)
+
+
+@pytest.mark.parametrize(
+    ("set", "f"),
+    [
+        (mj.Sublevel(mj.Hyperbolic(1), 4, 2), lambda z: np.sum(np.hypot(1, z) - 1) - 4),
+        (mj.Inequalities(root, slope_of_root, 1, 1, convex=True), root),
+        (mj.Inequalities(lambda z: 2 - 2 * z, lambda z: -2, 2, 0), lambda z: 2 - 2 * z),
+    ],
+    ids=["sublevel", "curved", "straight"],
+)
+def test_sets_without_a_projection_agree_with_scipy(set, f):
+    inside = {"type": "ineq", "fun": lambda z: -f(z)}
+    nearest = optimize.minimize(lambda z: np.sum((z - Z) ** 2) / 2, Z, constraints=inside, tol=1e-12).x
+    problem = mj.Problem(4).term(None, mj.Quadratic(), data=Z).constraint(None, set)
+    solution = problem.solve(tolerance=1e-6)
+    assert solution.method == "p-mms-local" and np.allclose(solution, nearest, atol=1e-4)
+    assert problem.evaluate(Z).violation == pytest.approx(np.max(f(Z)) / (4 if np.isscalar(f(Z)) else 1))
+    mj.check_gradient(set, 4)
+    mj.check_majorant(set, 4)
+    with pytest.raises(ValueError, match="admm cannot treat"):
+        problem.solve("admm")
+
+
+def test_wrong_inequalities_are_caught():
+    with pytest.raises(ValueError, match="gradient"):
+        mj.check_gradient(mj.Inequalities(root, np.sign, 1, 1))
+    with pytest.raises(ValueError, match="majorant"):
+        mj.check_majorant(mj.Inequalities(root, slope_of_root, 0.1, 0))
+    undefined = mj.Inequalities(lambda z: np.where(z > 1, np.nan, z), np.ones_like, 1, 0)
+    with pytest.raises(ValueError, match="NaN"):
+        mj.Problem(4).constraint(None, undefined).evaluate(Z)
+    with pytest.raises(ValueError, match="slope is 0"):
+        mj.Problem(4).constraint(None, mj.Inequalities(root, slope_of_root, 0, 1))
+    with pytest.raises(TypeError, match="majorant's own"):
+        mj.SquaredDistance(mj.Inequalities(root, slope_of_root, 1, 1))
+
+
+def test_weights_by_band_shrink_each_band_by_its_own(y):
+    haar = mj.WaveletAnalysis(y.shape, "haar", 2)
+    by_hand = np.full(y.shape, 4.0)
+    by_hand[:20, :24], by_hand[:10, :12] = 2, 0
+    weights = haar.weights(approximation=0, details=np.array([4, 2]))
+    assert np.array_equal(weights, [by_hand])
+    problem = mj.Problem(y.shape).term(None, mj.Quadratic(), data=y).term(haar, mj.Abs(), weight=weights)
+    shrunk = haar @ y - (haar @ y).clip(-by_hand, by_hand)
+    assert np.allclose(problem.solve(tolerance=1e-9), haar.T @ shrunk, atol=1e-5)
+
+    frame = mj.UndecimatedAnalysis((8, 3), "haar", 2, axes=-2)
+    assert frame.weights(approximation=1, details=[5, 7])[:, 0, 0].tolist() == [1, 7, 5]
+    with pytest.raises(ValueError, match="one for each level"):
+        frame.weights(approximation=0, details=[1, 2, 3])
+
+
 def test_a_weighted_fit_agrees_with_scipy():
     random = np.random.default_rng(2)
     matrix, data, weights = random.normal(size=(30, 6)), random.normal(size=30), random.random(30)

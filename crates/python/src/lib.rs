@@ -13,6 +13,7 @@ mod arrays;
 mod describe;
 mod failure;
 mod files;
+mod inequalities;
 mod operator;
 mod options;
 mod penalty;
@@ -35,7 +36,7 @@ mod _native {
     use super::{
         command,
         files::{read, write},
-        operator::Operator,
+        operator::{Operator, band_weights},
         penalty::check,
         problem::{compare, evaluate, path, solve, validate},
         tasks::restore,

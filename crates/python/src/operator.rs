@@ -75,6 +75,12 @@ impl Operator {
     }
 }
 
+/// The weights of a wavelet analysis's coefficients, from a term's `operator` and `weight` in a problem file.
+#[pyfunction]
+pub(crate) fn band_weights(image: Vec<usize>, term: &Bound<'_, PyDict>) -> Outcome<Py<PyAny>> {
+    given(term.py(), description(term)?.band_weights::<f64>(&Shape::new(image)?)?)
+}
+
 fn named<T: Number>(shape: &Shape, settings: &Bound<'_, PyDict>) -> Outcome<Operator> {
     if settings.is_empty() {
         return Ok(Operator::new::<T>(Arc::new(Identity::new(shape))));

@@ -8,14 +8,17 @@ use pyo3::types::PyDict;
 use crate::arrays::Number;
 use crate::describe::description;
 use crate::failure::Outcome;
+use crate::inequalities::Inequalities;
 use crate::options::{Options, required};
 use crate::potential::Foreign;
 
 /// The penalty of one entry of a problem.
 pub(crate) fn penalty<T: Number>(entry: &Options<'_>) -> Outcome<Penalty<'static, T>> {
     let function = required(entry.object("function")?, "the function")?;
+    let is_set = entry.flag("is_set")?;
     let penalty = match function.cast::<PyDict>() {
-        Ok(settings) => description(settings)?.penalty(entry.flag("is_set")?)?,
+        Ok(settings) => description(settings)?.penalty(is_set)?,
+        Err(_) if is_set => Inequalities::new(&function)?.into_penalty(),
         Err(_) => function.extract::<Foreign>()?.into_penalty(),
     };
     let axes: Option<Vec<usize>> = entry.get("grouped", "True, False or a list of axes")?;

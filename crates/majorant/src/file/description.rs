@@ -6,7 +6,7 @@ use majorant_core::{Array, Operator, Real, Result, Shape};
 use majorant_penalties::Penalty;
 
 use super::table::{Source, Value};
-use super::{functions, operators, sets};
+use super::{functions, operators, sets, wavelets};
 
 /// An array in either precision.
 #[derive(Clone, Debug)]
@@ -43,6 +43,15 @@ impl Description {
     /// The function, or if `is_set` the set.
     pub fn penalty<T: Real>(&self, is_set: bool) -> Result<Penalty<'static, T>> {
         Ok(self.read(if is_set { sets::set } else { functions::function })?.0)
+    }
+
+    /// The array for a `weight` of bands, after the wavelet analysis under `operator` of an `image`.
+    pub fn band_weights<T: Real>(&self, image: &Shape) -> Result<Array<T>> {
+        let weights = self.read(|value| {
+            let term = value.any_table()?;
+            wavelets::band_weights(&term.require("weight")?, &term.require("operator")?, image)
+        });
+        Ok(weights?.0)
     }
 
     fn read<R>(&self, build: impl FnOnce(&Value<'_>) -> Result<R>) -> Result<(R, Vec<String>)> {
