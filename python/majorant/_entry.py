@@ -38,6 +38,8 @@ class Entry:
                 "axis with as_operator(operator, domain, codomain), or say grouped=[0] for one norm of it"
             )
         is_array = self.weight is not None and numbers("weight", self.weight).ndim > 0
+        if is_array and isinstance(self.function, Set):
+            raise ValueError(f"the weight of a constraint is {self.weight!r:.80}; expected one number")
         return {
             "function": self.function if self.function._foreign else self.function._table,
             "is_set": isinstance(self.function, Set),

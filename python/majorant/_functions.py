@@ -220,21 +220,24 @@ class HalfSpace(Set):
 
 
 class Sublevel(Set):
-    """`function(z) ≤ level`, for one of our differentiable functions whose gradient is never longer than
-    `slope`. It has no projection, so only P-MMS takes it.
+    """`function(z) ≤ level`, for `SmoothMax` or one of our differentiable potentials other than `Quadratic`.
+
+    Its gradient must never be longer than `slope`. The set has no projection, so only P-MMS takes it.
     """
 
-    def __init__(self, function: Function, level: float, slope: float) -> None:
+    def __init__(self, function: Function, level: float, *, slope: float) -> None:
         super().__init__("sublevel", function=inner("function", function), level=level, slope=slope)
 
 
 class Inequalities(Set):
     """`f(z) ≤ 0` for every element, for an `f` of your own. It has no projection, so only P-MMS takes it.
 
-    `value` and `derivative` give `f` and `f′` of a vector, perhaps on another thread. `|f′| ≤ slope` and
-    `f″ ≤ bend` must hold everywhere: test that with `check_majorant`. The violation is the largest `f(z)`.
+    `value` and `derivative` give `f` and `f′` of a vector, perhaps on another thread; `f′` may be one
+    constant. `|f′| ≤ slope` and `f″ ≤ bend` must hold everywhere. Test all this with `check_gradient` and
+    `check_majorant`. The violation is the largest `f(z)`.
 
-    >>> narrow = Inequalities(lambda z: np.hypot(1, z) - 2, lambda z: z / np.hypot(1, z), 1, 1, convex=True)
+    >>> f, df = lambda z: np.hypot(1, z) - 2, lambda z: z / np.hypot(1, z)
+    >>> narrow = Inequalities(f, df, slope=1, bend=1, convex=True)
     >>> Problem(2).term(None, Quadratic(), data=[1, 5]).constraint(None, narrow).solve().x.round(2)
     array([1.  , 1.73])
     """
@@ -243,9 +246,9 @@ class Inequalities(Set):
         self,
         value: Callable[[Array], ArrayLike],
         derivative: Callable[[Array], ArrayLike],
+        *,
         slope: float,
         bend: float,
-        *,
         convex: bool = False,
     ) -> None:
         super().__init__("", slope=slope, bend=bend, convex=bool(convex))

@@ -113,8 +113,9 @@ def run(
             text, arrays = work(settings)
     finally:
         bar.close()
-    if interrupts:
-        raise interrupts[0]
+        # Even if the work failed: the same Ctrl-C may have ended a process that an operator called.
+        if interrupts:
+            raise interrupts[0]
     return json.loads(text), arrays
 
 

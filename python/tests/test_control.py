@@ -120,6 +120,7 @@ def test_ctrl_c_within_a_users_part_waits_for_the_checkpoint_once(y, tmp_path, p
     flip = (pressing(np.flip) if part == "operator" else np.flip, np.flip)
     square = mj.Potential(pressing(np.square), lambda t: 2.0, convex=True)
     own = mj.Problem(y.shape).term(flip, square if part == "potential" else mj.Huber(1), data=y)
+    own.term(mj.Gradient(y.shape), mj.Abs())
     with pytest.raises(KeyboardInterrupt):
         own.solve(**ENDLESS, checkpoint=saved, threads=1, callback=lambda it: counts.append(it.count))
     assert left == [0] and signal.getsignal(signal.SIGINT) is signal.default_int_handler
@@ -127,6 +128,16 @@ def test_ctrl_c_within_a_users_part_waits_for_the_checkpoint_once(y, tmp_path, p
     if presses == 1:
         resumed = own.solve(**ENDLESS, resume=saved, callback=lambda it: True)
         assert resumed.iterations == counts[-1] > 3 and resumed.seconds < 60
+
+
+def test_a_waiting_ctrl_c_comes_before_the_failure_that_it_caused(problem, tmp_path):
+    def killed(_):
+        signal.raise_signal(signal.SIGINT)
+        raise RuntimeError("the child process died")
+
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        problem.solve(checkpoint=tmp_path / "run.h5", callback=killed)
 
 
 def test_a_checkpoint_leaves_other_threads_and_handlers_alone(problem, tmp_path):

@@ -122,9 +122,12 @@ def slope_of_root(z):
 @pytest.mark.parametrize(
     ("set", "f"),
     [
-        (mj.Sublevel(mj.Hyperbolic(1), 4, 2), lambda z: np.sum(np.hypot(1, z) - 1) - 4),
-        (mj.Inequalities(root, slope_of_root, 1, 1, convex=True), root),
-        (mj.Inequalities(lambda z: 2 - 2 * z, lambda z: -2, 2, 0), lambda z: 2 - 2 * z),
+        (mj.Sublevel(mj.Hyperbolic(1), 4, slope=2), lambda z: np.sum(np.hypot(1, z) - 1) - 4),
+        (mj.Inequalities(root, slope_of_root, slope=1, bend=1, convex=True), root),
+        (
+            mj.Inequalities(lambda z: 2 - 2 * z, lambda z: -2, slope=2, bend=0, convex=True),
+            lambda z: 2 - 2 * z,
+        ),
     ],
     ids=["sublevel", "curved", "straight"],
 )
@@ -132,7 +135,7 @@ def test_sets_without_a_projection_agree_with_scipy(set, f):
     inside = {"type": "ineq", "fun": lambda z: -f(z)}
     nearest = optimize.minimize(lambda z: np.sum((z - Z) ** 2) / 2, Z, constraints=inside, tol=1e-12).x
     problem = mj.Problem(4).term(None, mj.Quadratic(), data=Z).constraint(None, set)
-    solution = problem.solve(tolerance=1e-6)
+    solution = problem.solve(tolerance=1e-6, max_iterations=10**6)
     assert solution.method == "p-mms-local" and np.allclose(solution, nearest, atol=1e-4)
     assert problem.evaluate(Z).violation == pytest.approx(np.max(f(Z)) / (4 if np.isscalar(f(Z)) else 1))
     mj.check_gradient(set, 4)
@@ -141,18 +144,24 @@ def test_sets_without_a_projection_agree_with_scipy(set, f):
         problem.solve("admm")
 
 
+@pytest.mark.parametrize("set", [mj.Sublevel(mj.Huber(1), 4, slope=2), mj.L1Ball(1), mj.Bounds(0, 1)])
+def test_no_constraint_takes_an_array_of_weights(set):
+    with pytest.raises(ValueError, match="weight of a constraint .* one number"):
+        mj.Problem(4).constraint(None, set, weight=np.full(4, 2))
+
+
 def test_wrong_inequalities_are_caught():
     with pytest.raises(ValueError, match="gradient"):
-        mj.check_gradient(mj.Inequalities(root, np.sign, 1, 1))
+        mj.check_gradient(mj.Inequalities(root, np.sign, slope=1, bend=1))
     with pytest.raises(ValueError, match="majorant"):
-        mj.check_majorant(mj.Inequalities(root, slope_of_root, 0.1, 0))
-    undefined = mj.Inequalities(lambda z: np.where(z > 1, np.nan, z), np.ones_like, 1, 0)
+        mj.check_majorant(mj.Inequalities(root, slope_of_root, slope=0.1, bend=0))
+    undefined = mj.Inequalities(lambda z: np.where(z > 1, np.nan, z), np.ones_like, slope=1, bend=0)
     with pytest.raises(ValueError, match="NaN"):
         mj.Problem(4).constraint(None, undefined).evaluate(Z)
     with pytest.raises(ValueError, match="slope is 0"):
-        mj.Problem(4).constraint(None, mj.Inequalities(root, slope_of_root, 0, 1))
+        mj.Problem(4).constraint(None, mj.Inequalities(root, slope_of_root, slope=0, bend=1))
     with pytest.raises(TypeError, match="majorant's own"):
-        mj.SquaredDistance(mj.Inequalities(root, slope_of_root, 1, 1))
+        mj.SquaredDistance(mj.Inequalities(root, slope_of_root, slope=1, bend=1))
 
 
 def test_weights_by_band_shrink_each_band_by_its_own(y):
