@@ -136,7 +136,7 @@ fn conclude<T: Real>(
     let is_early = report.residual > (100.0 * T::EPSILON.sqrt()).max(1e-3);
     if report.status == Status::Stalled && is_early && report.warnings.is_empty() {
         let hint = "rounding seldom explains so early a stall: test any operator or function of your own with \
-                    `check_adjoint` and `check_majorant`";
+                    `check_adjoint` and `check_majorant`, and likewise any set that you gave a `slope`";
         report.warnings.push(hint.into());
     }
     Ok(Solution { x, report, duals })

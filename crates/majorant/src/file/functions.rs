@@ -1,6 +1,6 @@
 //! The functions that a problem file can name.
 
-use majorant_core::{Real, Result};
+use majorant_core::{Error, Real, Result};
 use majorant_penalties::{
     Abs, Anscombe, Cauchy, Envelope, Fair, Function, GemanMcClure, Huber, Hyperbolic, IntoPenalty, Penalty,
     Poisson, Quadratic, QuadraticForm, SmoothMax, Sublevel, Tanh, TruncatedQuadratic, Tukey, Welsch,
@@ -23,7 +23,7 @@ pub(super) enum Wanted {
 /// The table of a function or a set, and what is wanted of it.
 pub(super) struct Request<'a> {
     pub(super) table: Table<'a>,
-    wanted: Wanted,
+    pub(super) wanted: Wanted,
 }
 
 impl Request<'_> {
@@ -44,6 +44,13 @@ impl Request<'_> {
             Wanted::Sublevel { .. } if function.smooth().is_none() => {
                 whole.expected("a differentiable function")
             }
+            Wanted::Sublevel { .. } if function.facts().quadratic => {
+                whole.expected("a function whose gradient is bounded; to bound a quadratic, use `l2-ball`")
+            }
+            // Of these functions, the potentials take groups. Their least value is 0.
+            Wanted::Sublevel { level, .. } if level <= 0.0 && function.facts().takes_groups => {
+                whole.blame(Err(Error::argument("the level", level, "a number above 0, for a potential")))
+            }
             Wanted::Sublevel { level, slope } => {
                 Ok(whole.blame(Sublevel::new(function, level, slope))?.into_penalty())
             }
@@ -63,7 +70,10 @@ impl Request<'_> {
     fn refuse_envelope(&self) -> Result<()> {
         match self.wanted {
             Wanted::Itself => Ok(()),
-            _ => self.table.whole.expected("a function that is not itself an envelope"),
+            Wanted::Envelope { .. } => self.table.whole.expected("a function that is not itself an envelope"),
+            Wanted::Sublevel { .. } => {
+                self.table.whole.expected("a differentiable potential or `smooth-max`")
+            }
         }
     }
 }
@@ -107,7 +117,7 @@ fn quadratic_form<T: Real>(request: &Request<'_>) -> Built<T> {
 
 fn squared_distance<T: Real>(request: &Request<'_>) -> Built<T> {
     request.refuse_envelope()?;
-    Request::build(&request.table.require("set")?, &sets::projected(), Wanted::Envelope { rho: 1.0 })
+    Request::build(&request.table.require("set")?, &sets::kinds(), Wanted::Envelope { rho: 1.0 })
 }
 
 fn envelope<T: Real>(request: &Request<'_>) -> Built<T> {

@@ -7,21 +7,19 @@ use majorant_penalties::{BlockBalls, Bounds, HalfSpace, L1Ball, L2Ball, Partitio
 use super::functions::{self, Build, Built, Request, Wanted};
 use super::table::{Kind, Value};
 
-/// The sets that have a projection.
-pub(super) fn projected<T: Real>() -> Vec<Kind<Build<T>>> {
+pub(super) fn kinds<T: Real>() -> Vec<Kind<Build<T>>> {
     vec![
         ("box", &["lower", "upper"], bounds),
         ("l2-ball", &["radius", "block", "labels"], l2_ball),
         ("l1-ball", &["radius"], |r| r.with_number("radius", L1Ball::new)),
         ("half-space", &["normal", "offset"], half_space),
+        ("sublevel", &["function", "level", "slope"], sublevel),
     ]
 }
 
 /// The set that `value` describes.
 pub(super) fn set<T: Real>(value: &Value<'_>) -> Built<T> {
-    let mut kinds = projected();
-    kinds.push(("sublevel", &["function", "level", "slope"], sublevel));
-    Request::build(value, &kinds, Wanted::Itself)
+    Request::build(value, &kinds(), Wanted::Itself)
 }
 
 fn bounds<T: Real>(request: &Request<'_>) -> Built<T> {
@@ -55,6 +53,9 @@ fn half_space<T: Real>(request: &Request<'_>) -> Built<T> {
 }
 
 fn sublevel<T: Real>(request: &Request<'_>) -> Built<T> {
+    if !matches!(request.wanted, Wanted::Itself) {
+        return request.table.whole.expected("a set with a projection");
+    }
     let (table, level) = (&request.table, request.table.require("level")?);
     let level = level.blame(check::finite("the level", level.number()?))?;
     let slope = table.require("slope")?.positive()?;

@@ -117,6 +117,7 @@ fn each_mistake_in_a_kind_is_named_with_its_line() {
         (r#""envelope", rho = 1, function = { kind = "tukey", delta = 1 }"#, "expected a convex function"),
         (r#""envelope", rho = 1, function = { kind = "smooth-max", rho = 1 }"#, "with a proximal map"),
         (r#""envelope", rho = 1, function = { kind = "envelope" }"#, "not itself an envelope"),
+        (r#""squared-distance", set.kind = "sublevel""#, "expected a set with a projection"),
         (r#""envelope", rho = 0, function = { kind = "abs" }"#, "rho is 0"),
     ];
     let sets = [
@@ -129,6 +130,9 @@ fn each_mistake_in_a_kind_is_named_with_its_line() {
         (r#""l2-ball", radius = 1, labels = [0], block = 1"#, "not both"),
         (r#""half-space", normal = [1], offset = 0"#, "the shape of the normal is 1; expected 4 × 4"),
         (r#""sublevel", function.kind = "abs", level = 1, slope = 4"#, "expected a differentiable function"),
+        (r#""sublevel", function.kind = "quadratic", level = 1, slope = 4"#, "use `l2-ball`"),
+        (r#""sublevel", function.kind = "envelope", level = 1, slope = 4"#, "or `smooth-max`"),
+        (r#""sublevel", function = { kind = "fair", delta = 1 }, level = -1, slope = 4"#, "level is -1"),
         (r#""sublevel", function.kind = "poisson", level = 1, slope = 4"#, "differentiable"),
         (r#""sublevel", function.kind = "quadratic", level = nan, slope = 4"#, "the level is NaN"),
         (r#""sublevel", function.kind = "quadratic", level = 1, slope = 0"#, "`slope` is 0; expected"),

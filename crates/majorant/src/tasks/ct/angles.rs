@@ -63,7 +63,7 @@ impl Angles {
             }
             (low, high) if self.seem_radians() => Err(Error::invalid(format!(
                 "the angles run only from {low:.4} to {high:.4}, so they seem to be radians; expected degrees \
-                 (the option `radians` converts them)"
+                 (declare them radians to have them converted)"
             ))),
             _ => Ok(degrees),
         }

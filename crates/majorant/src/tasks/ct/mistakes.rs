@@ -68,7 +68,8 @@ pub(super) fn check_data<T: Real>(ct: &Ct<'_, T>, sinogram: &Sinogram) -> Result
     {
         return Err(Error::invalid(format!(
             "the data are higher at the detector's ends ({ends:.4}) than in its middle ({middle:.4}), as \
-             intensities are; give the open beam as `flat`, or else set `line-integrals`"
+             intensities are; give the open beam as `flat`, or else declare them line integrals with \
+             --line-integrals or `line_integrals`"
         )));
     }
     let brightness = (-quantile(&sinogram.values, 0.25)).exp();
