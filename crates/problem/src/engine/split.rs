@@ -34,7 +34,7 @@ pub struct Split<'p, T: Real> {
 fn objection<T: Real>(term: &Term<'_, T>) -> Option<&'static str> {
     match term.penalty() {
         penalty if penalty.has_exterior() => {
-            Some("it needs a set with a projection; use p-mms-local, and differentiable terms only")
+            Some("it needs a set with a projection; with differentiable terms only, use p-mms-local")
         }
         penalty if !penalty.facts().convex && penalty.is_smooth() => {
             Some("it needs a convex problem; use l2-l0, or mm-multipliers if there are constraints")

@@ -93,7 +93,7 @@ impl<T: Real> OuterLoop<T> for Multipliers {
     fn refusal(&self, term: &Term<'_, T>) -> Option<String> {
         match term.penalty() {
             penalty if penalty.has_exterior() => Some(
-                "it needs a set with a projection; use p-mms-local, and differentiable terms only".into(),
+                "it needs a set with a projection; with differentiable terms only, use p-mms-local".into(),
             ),
             penalty if penalty.is_smooth() || penalty.facts().convex || term.is_constraint() => None,
             _ => advice(term).map(String::from),
