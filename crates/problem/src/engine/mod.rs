@@ -52,6 +52,10 @@ pub fn limits<T: Real>(problem: &Problem<'_, T>) -> Option<(T, T)> {
     problem.bounds().map(|(lower, upper)| (inwards(lower, 1.0), inwards(upper, -1.0)))
 }
 
+/// Why a method that projects refuses a set with only an exterior penalty, and what to use.
+pub const NEEDS_PROJECTION: &str =
+    "it needs a set with a projection; with differentiable terms only, use p-mms-local";
+
 /// Why a method for smooth problems cannot treat `term`, if it cannot, and what to use instead.
 pub fn advice<T: Real>(term: &Term<'_, T>) -> Option<&'static str> {
     let penalty = term.penalty();

@@ -3,7 +3,7 @@
 use majorant_core::internal::{kernels, vector};
 use majorant_core::{Context, Error, Real, Result, State, Variable, keep};
 
-use super::{Leaf, Lifted, Pass, Tree, Visit, limits};
+use super::{Leaf, Lifted, NEEDS_PROJECTION, Pass, Tree, Visit, limits};
 use crate::{Problem, Start, Term};
 
 /// How a splitting method treats a term or constraint.
@@ -33,9 +33,7 @@ pub struct Split<'p, T: Real> {
 /// Why no splitting method can treat `term`, if none can.
 fn objection<T: Real>(term: &Term<'_, T>) -> Option<&'static str> {
     match term.penalty() {
-        penalty if penalty.has_exterior() => {
-            Some("it needs a set with a projection; with differentiable terms only, use p-mms-local")
-        }
+        penalty if penalty.has_exterior() => Some(NEEDS_PROJECTION),
         penalty if !penalty.facts().convex && penalty.is_smooth() => {
             Some("it needs a convex problem; use l2-l0, or mm-multipliers if there are constraints")
         }

@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 
 use majorant_core::{Real, Result, State, Status, keep};
 use majorant_problem::Term;
-use majorant_problem::engine::{INFEASIBLE_VIOLATION, advice, infeasible_share};
+use majorant_problem::engine::{INFEASIBLE_VIOLATION, NEEDS_PROJECTION, advice, infeasible_share};
 
 use super::{OuterLoop, Subproblem};
 
@@ -92,9 +92,7 @@ impl<T: Real> OuterLoop<T> for Multipliers {
 
     fn refusal(&self, term: &Term<'_, T>) -> Option<String> {
         match term.penalty() {
-            penalty if penalty.has_exterior() => Some(
-                "it needs a set with a projection; with differentiable terms only, use p-mms-local".into(),
-            ),
+            penalty if penalty.has_exterior() => Some(NEEDS_PROJECTION.into()),
             penalty if penalty.is_smooth() || penalty.facts().convex || term.is_constraint() => None,
             _ => advice(term).map(String::from),
         }
