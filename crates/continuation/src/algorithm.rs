@@ -82,7 +82,7 @@ impl<'p, T: Real> Algorithm<'p, T> {
 
     /// The iterate of the last step, which had these weights.
     pub(crate) fn point(&self, weights: Vec<f64>) -> Point {
-        let values = (0..weights.len()).map(|term| self.saddle.tally.value(term)).collect();
+        let values = (0..weights.len()).map(|term| self.saddle.sums.term(term).value).collect();
         Point::new(weights, values, self.progress().residual())
     }
 }

@@ -253,6 +253,22 @@ impl<'p, T: Real> Applied<'p, T> {
         self.tiles(place, z).try_for_each(|(part, tile)| proximal.prox(tile, step, &mut out[part], cx))
     }
 
+    /// See [`Proximal::envelope_hessian`].
+    pub fn envelope_hessian(
+        &self,
+        place: Place,
+        z: &[T],
+        step: f64,
+        v: &[T],
+        out: &mut [T],
+        cx: &Context,
+    ) -> Result<()> {
+        let proximal = self.proximal()?;
+        self.tiles(place, z).try_for_each(|(part, tile)| {
+            proximal.envelope_hessian(tile, step, &v[part.clone()], &mut out[part], cx)
+        })
+    }
+
     /// See [`Proximal::outside`].
     pub fn outside(&self, place: Place, z: &[T], flags: &mut [T], cx: &Context) -> Result<()> {
         self.tiles(place, z).try_for_each(|(part, tile)| match self.function.exterior() {

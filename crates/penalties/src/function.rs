@@ -128,6 +128,21 @@ pub trait Proximal<T: Real> {
         Ok(())
     }
 
+    /// Writes `v − J v`, where `J` is a derivative of the proximal map at `z`. That is the Hessian, times `v`, of
+    /// the Moreau envelope of `step · f`. By default `J` is taken as zero on the pieces that the map moves.
+    fn envelope_hessian(
+        &self,
+        z: Tile<'_, T>,
+        _step: f64,
+        v: &[T],
+        out: &mut [T],
+        cx: &Context,
+    ) -> Result<()> {
+        self.outside(z, out, cx)?;
+        kernels::multiply(out, v);
+        Ok(())
+    }
+
     /// For a set: writes one to every element of each piece that lies outside it, and zero elsewhere.
     /// By default the whole tile is one piece.
     fn outside(&self, z: Tile<'_, T>, flags: &mut [T], cx: &Context) -> Result<()> {

@@ -67,6 +67,48 @@ impl<T: Real, P: Potential> Proximal<T> for P {
             }
         })
     }
+
+    fn envelope_hessian(
+        &self,
+        z: Tile<'_, T>,
+        step: f64,
+        v: &[T],
+        out: &mut [T],
+        cx: &Context,
+    ) -> Result<()> {
+        let (steps, mut scratch) = (z.steps(step, cx)?, cx.scratch(2 * z.width())?);
+        let (across, along) = scratch.split_at_mut(z.width());
+        magnitudes(z, along);
+        self.shrink_each(across, along, &steps);
+        for ((across, along), &step) in across.iter_mut().zip(along.iter_mut()).zip(steps.iter()) {
+            let (t, p) = (*along, *across);
+            let curvature = step * self.second_derivative(p);
+            *across = if p > T::ZERO { step * self.derivative(p) / t } else { T::ONE };
+            *along = if p > T::ZERO { curvature / (T::ONE + curvature) } else { T::ONE };
+        }
+        radial_product(z, across, along, v, out, cx)
+    }
+}
+
+precompiled! {
+    /// Multiplies `v`, in each group, by the matrix with one eigenvalue `along` the group and another `across` it.
+    pub fn radial_product<T>(z: Tile<'_, T>, across: &[T], along: &[T], v: &[T], out: &mut [T], cx: &Context) -> Result<()> {
+        if !z.is_grouped() {
+            kernels::product(out, along, v);
+            return Ok(());
+        }
+        let mut scratch = cx.scratch(2 * z.width())?;
+        let (t, share) = scratch.split_at_mut(z.width());
+        magnitudes(z, t);
+        group_products(z, z.values(), v, share);
+        elementwise!(share = |product, t, across, along| if t > T::ZERO { (along - across) * (product / t / t) } else { T::ZERO });
+        let rows = z.values().chunks_exact(z.width()).zip(v.chunks_exact(z.width()));
+        for (out, (row, v)) in out.chunks_exact_mut(z.width()).zip(rows) {
+            kernels::product(out, across, v);
+            kernels::add_product(out, share, row);
+        }
+        Ok(())
+    }
 }
 
 type Shrinker<'a, T> = dyn Fn(&mut [T], &[T], &[T]) + 'a;
@@ -126,19 +168,16 @@ impl<T: Real, P: Potential> Smooth<T> for P {
         let mut scratch = cx.scratch(2 * z.width())?;
         let (across, along) = scratch.split_at_mut(z.width());
         magnitudes(z, across);
-        group_products(z, z.values(), v, along);
         vectorized!(_ => for (across, along) in across.iter_mut().zip(along.iter_mut()) {
             let t = *across;
             *across = self.weight(t);
-            *along = if t > T::ZERO { (self.second_derivative(t) - *across) * (*along / t / t) } else { T::ZERO };
+            *along = if t > T::ZERO { self.second_derivative(t) } else { *across };
         });
-        let rows = z.values().chunks_exact(z.width()).zip(v.chunks_exact(z.width()));
-        for (out, (row, v)) in out.chunks_exact_mut(z.width()).zip(rows) {
-            kernels::product(out, across, v);
-            kernels::add_product(out, along, row);
-            z.weights().inspect(|weights| kernels::multiply(out, weights));
+        if let Some(weights) = z.weights() {
+            kernels::multiply(across, weights);
+            kernels::multiply(along, weights);
         }
-        Ok(())
+        radial_product(z, across, along, v, out, cx)
     }
 }
 

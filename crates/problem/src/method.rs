@@ -1,11 +1,13 @@
 //! What a solver is.
 
 use std::fmt;
+use std::time::Instant;
 
 use majorant_core::internal::{check, memory, vector};
 use majorant_core::{Array, Context, Driver, Error, Real, Report, Result, Run, Status};
 
 use crate::engine::{Fallback, drive, limits};
+use crate::pedestal::Pedestal;
 use crate::{Problem, Start};
 
 /// A solver with its settings. [`MethodExt::solve`] runs one to the end.
@@ -82,32 +84,51 @@ pub trait MethodExt<T: Real>: Method<T> {
         if problem.terms().is_empty() {
             return Err(Error::invalid("the problem has no term and no constraint"));
         }
-        let plan = self.plan(problem)?;
-        let (name, reason) = plan.delegate.unzip();
-        let name = name.as_deref().unwrap_or(self.name());
-        memory::require(plan.bytes, format_args!("{name} on an unknown of {}", problem.shape()))?;
-        let (from, mut driver) = (from.into(), driver.into());
-        let (run, mut report) =
-            drive(problem, (name, Fallback::WarmStart), from, &mut driver, &|from, cx| {
-                self.start(problem, from, cx)
-            })?;
-        report.reason = reason;
-        conclude(problem, run, report, driver.given_context().unwrap_or(&Context::new()))
+        let (plan, name) = (self.plan(problem)?, self.name());
+        solve(
+            problem,
+            plan,
+            name,
+            &|problem, from, cx| self.start(problem, from, cx),
+            from.into(),
+            driver.into(),
+        )
     }
 }
 
 impl<T: Real, M: Method<T> + ?Sized> MethodExt<T> for M {}
 
-/// The dual variables that `run` keeps, for each term and constraint.
-pub(crate) fn duals<T: Real>(
+/// [`Method::start`].
+pub(crate) type Starter<'m, T> =
+    dyn for<'p> Fn(&'p Problem<'_, T>, Start<'_, T>, &Context) -> Result<Box<dyn Run<T> + 'p>> + 'm;
+
+/// Runs the method of this `name` to the end.
+fn solve<T: Real>(
     problem: &Problem<'_, T>,
-    run: &dyn Run<T>,
-    cx: &Context,
-) -> Result<Vec<Option<Array<T>>>> {
-    let shapes = problem.terms().iter().map(|term| term.operator().codomain()).enumerate();
-    shapes
-        .map(|(index, shape)| run.dual(index, cx)?.map(|dual| Array::new(shape, dual)).transpose())
-        .collect()
+    plan: Plan,
+    name: &str,
+    start: &Starter<'_, T>,
+    from: Start<'_, T>,
+    driver: Driver<'_, T>,
+) -> Result<Solution<T>> {
+    let (delegate, reason) = plan.delegate.unzip();
+    let name = delegate.as_deref().unwrap_or(name);
+    memory::require(plan.bytes, format_args!("{name} on an unknown of {}", problem.shape()))?;
+
+    let (clock, own) = (Instant::now(), Context::new());
+    let cx = driver.given_context().unwrap_or(&own);
+    let pedestal = Pedestal::find(problem, from, cx)?;
+    let mut driver = driver.after(clock.elapsed());
+    let (run, mut report) =
+        drive(problem, (name, Fallback::WarmStart), from, &mut driver, &|from, cx| match &pedestal {
+            Some(pedestal) => pedestal.start(start, from, cx),
+            None => start(problem, from, cx),
+        })?;
+    report.reason = reason;
+    if let Some((method, reason)) = run.successor() {
+        (report.method, report.reason) = (method, Some(reason));
+    }
+    conclude(problem, run, report, cx)
 }
 
 /// Takes the result out of a run that has ended.
@@ -121,7 +142,7 @@ fn conclude<T: Real>(
     let mut x = Array::zeros(problem.shape())?;
     check::length("the iterate", run.x().len(), problem.shape())?;
     vector::copy(&mut x, run.x(), cx)?;
-    let duals = duals(problem, &*run, cx)?;
+    let duals = problem.duals_of(&*run, cx)?;
     drop(run);
     if let Some((lower, upper)) = limits(problem) {
         vector::clamp(&mut x, lower, upper, cx)?;

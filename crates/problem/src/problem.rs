@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use majorant_core::internal::{check, vector};
-use majorant_core::{Context, Error, Operator, Real, Result, Shape};
+use majorant_core::{Array, Context, Error, Operator, Real, Result, Run, Shape};
 use majorant_penalties::internal::Applied;
 use majorant_penalties::{IntoPenalty, Penalty};
 
@@ -130,6 +130,24 @@ impl<'a, T: Real> Problem<'a, T> {
             });
         }
         tree.evaluate(&tree.lifted_from(x, cx)?, cx)
+    }
+
+    /// The dual variables that `run`, on this problem, keeps for each term and constraint: what
+    /// [`Start::warm`](crate::Start::warm) takes.
+    pub fn duals_of(&self, run: &dyn Run<T>, cx: &Context) -> Result<Vec<Option<Array<T>>>> {
+        let shapes = self.terms.iter().map(|term| term.operator.codomain()).enumerate();
+        shapes
+            .map(|(index, shape)| run.dual(index, cx)?.map(|dual| Array::new(shape, dual)).transpose())
+            .collect()
+    }
+
+    /// The same operators with other functions and sets.
+    pub(crate) fn with_penalties(
+        &self,
+        penalty: impl Fn(&Term<'a, T>) -> Result<Penalty<'a, T>>,
+    ) -> Result<Self> {
+        let terms = self.terms.iter().map(|term| Ok(Term { penalty: penalty(term)?, ..term.clone() }));
+        Ok(Self { shape: self.shape.clone(), terms: terms.collect::<Result<_>>()? })
     }
 
     /// The tightest bounds that constraints put directly on every element of the unknown.

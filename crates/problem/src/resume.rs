@@ -5,7 +5,6 @@ use majorant_core::internal::checkpoint::{Checkpoint, Found, Iterate, Mileage, b
 use majorant_core::{Array, Context, Driver, Error, ErrorKind, Real, Report, Result, Run, State, Status};
 
 use crate::fingerprint::{compare, fingerprint};
-use crate::method::duals;
 use crate::{Problem, Start};
 
 /// How a run goes on from a checkpoint whose private state it cannot use.
@@ -163,7 +162,7 @@ impl<T: Real> Keeper<'_, T> {
         };
         let x = Array::new(self.problem.shape(), run.x().to_vec());
         let iterate =
-            cx.group().agree(x.and_then(|x| Ok(Iterate { x, duals: duals(self.problem, run, cx)? })))?;
+            cx.group().agree(x.and_then(|x| Ok(Iterate { x, duals: self.problem.duals_of(run, cx)? })))?;
         self.saving.store.save(checkpoint, iterate, &mut |sink| match run
             .checkpoint(&mut State::saving(sink), cx)
         {

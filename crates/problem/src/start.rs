@@ -35,6 +35,16 @@ impl<'a, T: Real> Start<'a, T> {
         Self { x: Some(x), duals }
     }
 
+    /// The first iterate, unless it is automatic.
+    pub(crate) fn given(&self) -> Option<&'a Array<T>> {
+        self.x
+    }
+
+    /// The same dual variables with another first iterate.
+    pub(crate) fn moved_to(self, x: &'a Array<T>) -> Self {
+        Self { x: Some(x), ..self }
+    }
+
     /// Writes the first iterate for `problem` to `x`. It may lie outside the problem's bounds.
     pub fn write(&self, problem: &Problem<'_, T>, x: &mut [T], cx: &Context) -> Result<()> {
         check::length("x", x.len(), problem.shape())?;

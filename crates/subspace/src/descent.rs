@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use majorant_core::internal::{Buffer, vector};
 use majorant_core::{Context, Progress, Real, Result, Run, State, Status, keep};
-use majorant_problem::engine::{Conditioner, Lifted, Objective, REFRESH, Slope, StallWatch};
+use majorant_problem::engine::optimality::StallWatch;
+use majorant_problem::engine::{Conditioner, GradientInfo, Lifted, Objective, REFRESH};
 use majorant_problem::{Restriction, Step};
 
 use crate::directions::{Columns, Workspace};
@@ -14,7 +15,7 @@ use crate::{Directions, Mms};
 pub(crate) struct Descent<'p, T: Real> {
     pub(crate) objective: Objective<'p, T>,
     pub(crate) x: Lifted<T>,
-    pub(crate) slope: Slope,
+    pub(crate) info: GradientInfo,
     /// The number of steps made.
     pub(crate) count: usize,
     pub(crate) end: Option<Status>,
@@ -39,7 +40,7 @@ impl<'p, T: Real> Descent<'p, T> {
         let mut gradient = Buffer::zeros(x.root().len())?;
         Ok(Self {
             conditioner: Conditioner::new(&method.preconditioner, &objective, &x, cx)?,
-            slope: objective.gradient(&x, &mut gradient, cx)?,
+            info: objective.gradient(&x, &mut gradient, cx)?,
             d: (0..directions.count()).map(|_| objective.tree.lifted()).collect::<Result<_>>()?,
             s: vec![0.0; directions.count()],
             step: method.step.clone(),
@@ -59,7 +60,7 @@ impl<'p, T: Real> Descent<'p, T> {
     pub(crate) fn resume(&mut self, cx: &Context) -> Result<f64> {
         let mut before = cx.scratch(self.gradient.len())?;
         vector::copy(&mut before, &self.gradient, cx)?;
-        self.slope = self.objective.gradient(&self.x, &mut self.gradient, cx)?;
+        self.info = self.objective.gradient(&self.x, &mut self.gradient, cx)?;
         self.conditioner.review(&self.objective, &self.x, cx)?;
         self.watch = self.objective.stall_watch();
         self.end = self.end.filter(|&end| end != Status::Stalled);
@@ -74,8 +75,8 @@ impl<'p, T: Real> Descent<'p, T> {
             conditioner: &self.conditioner,
             x: &self.x,
             gradient: &self.gradient,
-            norm: self.slope.norm,
-            stationarity: self.slope.stationarity,
+            norm: self.info.norm,
+            stationarity: self.info.optimality.stationarity,
             iteration: self.count,
             d: &mut self.d,
             workspace: &mut self.workspace,
@@ -103,7 +104,7 @@ impl<'p, T: Real> Descent<'p, T> {
 
     /// Refines the surrogates if that is due, and says whether one changed.
     pub(crate) fn refine(&mut self, cx: &Context) -> Result<bool> {
-        Ok(self.slope.calls_for_refinement(self.count) && self.objective.refine(&self.x, cx)?)
+        Ok(self.info.calls_for_refinement(self.count) && self.objective.refine(&self.x, cx)?)
     }
 
     /// `x ← x + D s`, with `D s` written over the spare column, whose number it returns.
@@ -111,7 +112,7 @@ impl<'p, T: Real> Descent<'p, T> {
         let spare = self.directions.spare();
         Columns::<T>::check_index(spare, self.d.len())?;
         // A gradient and a step become parallel only when rounding keeps the iterate from moving.
-        let may_cancel = self.d.len() > 2 || self.slope.stationarity <= T::EPSILON.sqrt();
+        let may_cancel = self.d.len() > 2 || self.info.optimality.stationarity <= T::EPSILON.sqrt();
         let mut error = 0.0_f64;
         if may_cancel {
             for ((column, s), drift) in self.d.iter().zip(&self.s).zip(&self.workspace.drift) {
@@ -155,8 +156,8 @@ impl<T: Real> Run<T> for Descent<'_, T> {
             self.end = Some(Status::NotFinite);
             return Ok(());
         }
-        self.slope = self.objective.gradient(&self.x, &mut self.gradient, cx)?;
-        self.end = self.watch.stalled::<T>(self.slope.smoothed, self.slope.norm).then_some(Status::Stalled);
+        self.info = self.objective.gradient(&self.x, &mut self.gradient, cx)?;
+        self.end = self.watch.stalled::<T>(self.info.smoothed, self.info.norm).then_some(Status::Stalled);
         if self.refine(cx)? {
             self.resume(cx)?;
         }
@@ -164,7 +165,7 @@ impl<T: Real> Run<T> for Descent<'_, T> {
     }
 
     fn progress(&self) -> Progress {
-        self.end.into_iter().fold(self.slope.progress(), Progress::ending)
+        self.info.progress().ending_if(self.end)
     }
 
     fn x(&self) -> &[T] {
@@ -176,13 +177,13 @@ impl<T: Real> Run<T> for Descent<'_, T> {
     }
 
     fn reweight(&mut self, term: usize, weight: f64, cx: &Context) -> Result<bool> {
-        self.objective.tree.set_weight(term, weight)?;
+        self.objective.set_weight(term, weight)?;
         self.resume(cx).map(|_| true)
     }
 
     fn checkpoint(&mut self, state: &mut State<'_>, cx: &Context) -> Result<()> {
         state.require(self.directions.name())?;
-        keep!(state, self: objective, x, slope, count, end, gradient, d, s, watch; except conditioner, directions, step, workspace)?;
+        keep!(state, self: objective, x, info, count, end, gradient, d, s, watch; except conditioner, directions, step, workspace)?;
         self.directions.checkpoint(state)?;
         self.conditioner.checkpoint(state, &self.objective, cx)?;
         self.workspace.checkpoint(state, &self.objective.tree.leaves)

@@ -7,6 +7,7 @@ mod newton_search;
 mod online;
 pub mod outer;
 pub mod rates;
+mod semismooth;
 
 pub use directions::{Directions, MemoryGradient};
 pub use majorant_core::{
@@ -22,4 +23,5 @@ pub use newton_search::NewtonSearch;
 pub use online::{OnlineEstimator, OnlineMms};
 pub use outer::{Graduated, Multipliers, OuterLoop, PMms};
 pub use rates::Rates;
+pub use semismooth::SemismoothNewton;
 pub use {majorant_operators as operators, majorant_penalties as penalties};

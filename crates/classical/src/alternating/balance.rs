@@ -34,11 +34,14 @@ pub(super) fn parts<T: Real>(
 ) -> Result<Vec<Part<T>>> {
     let probe = tree.probe(cx)?;
     let size = vector::dot(probe.root(), probe.root(), cx)?;
+    let nudge = T::of(tree.nudge(x, cx)?);
     let mut parts = Vec::new();
     for leaf in &tree.leaves {
         let (mut sums, is_smooth) = ([0.0; 5], leaf.term.penalty().is_smooth() && !leaf.is_set());
         leaf.sweep(Pass::new(4).sums(&mut sums), cx, &|Visit { at, mut spare, sums, .. }| {
-            let (image, z) = (at.image(&probe, spare.take()), at.point(x, spare.take()));
+            let (image, z) = (at.image(&probe, spare.take()), spare.take());
+            at.write_point(x, z);
+            kernels::add_scaled(z, nudge, image);
             sums[0] += kernels::dot(image, image);
             if is_smooth {
                 let curvature = spare.take();

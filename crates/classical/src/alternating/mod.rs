@@ -2,9 +2,9 @@
 
 mod balance;
 mod part;
+mod residuals;
 mod run;
 mod system;
-mod verdict;
 
 use majorant_core::internal::check;
 use majorant_core::{Context, Error, Real, Result, Run};

@@ -1,4 +1,4 @@
-//! One run: a linear solve, a move of each block, and now and then a verdict and a review of the `ρ`s.
+//! One run: a linear solve, a move of each block, and now and then the residuals and a review of the `ρ`s.
 
 use majorant_core::internal::{Buffer, kernels, vector};
 use majorant_core::{Context, Progress, Real, Result, Run, State, Status, keep};
@@ -8,13 +8,13 @@ use majorant_problem::{Problem, Start};
 use super::Settings;
 use super::balance::{self, Tuner};
 use super::part::Part;
+use super::residuals::Residuals;
 use super::system::System;
-use super::verdict::{Judge, is_infeasible};
 
-/// Iterations between verdicts, which cost products. Each also clears the recurrences of their drift.
+/// Iterations between measurements of the residuals, which cost products. Each also clears the recurrences of their drift.
 const PERIOD: usize = 10;
 
-/// The same where conjugate gradients make an iteration dearer than a verdict.
+/// The same where conjugate gradients make an iteration dearer than a measurement.
 const INEXACT_PERIOD: usize = 5;
 
 /// Iterations before the first review of the `ρ`s. Each later wait is longer, so that they settle.
@@ -27,7 +27,7 @@ pub(super) struct Alternation<'p, T: Real> {
     parts: Vec<Part<T>>,
     system: System<T>,
     balance: Option<Tuner<T>>,
-    judge: Judge,
+    residuals: Residuals,
     /// The solution of the last linear system. Its images are right only when something reads them.
     x: Lifted<T>,
     /// The gradient of the augmented Lagrangian at `x`.
@@ -53,12 +53,13 @@ impl<'p, T: Real> Alternation<'p, T> {
         cx: &Context,
     ) -> Result<Self> {
         let (tree, x) = (&split.tree, split.start(problem, from, cx)?);
-        let judge = Judge::new(x.root(), cx)?;
+        let residuals = Residuals::new(x.root(), cx)?;
         let mut parts = balance::parts(tree, &x, settings.scale, cx)?;
         for (index, part) in parts.iter_mut().enumerate().filter(|(_, part)| part.is_block()) {
             part.start(&tree.leaves[index], &x, from.dual(problem, index), cx)?;
         }
-        let mut shown = (settings.averaged || split.bounds.is_some()).then(|| tree.lifted()).transpose()?;
+        let mut shown =
+            (settings.averaged || split.tree.bounds().is_some()).then(|| tree.lifted()).transpose()?;
         shown.iter_mut().try_for_each(|shown| vector::copy(shown.root_mut(), x.root(), cx))?;
         let mut run = Self {
             settings,
@@ -72,11 +73,11 @@ impl<'p, T: Real> Alternation<'p, T> {
             next_review: FIRST_REVIEW,
             split,
             parts,
-            judge,
+            residuals,
             x,
             shown,
         };
-        run.judge(cx)?;
+        run.measure(cx)?;
         run.refresh(cx).map(|()| run)
     }
 
@@ -87,10 +88,10 @@ impl<'p, T: Real> Alternation<'p, T> {
             .map(drop)
     }
 
-    fn judge(&mut self, cx: &Context) -> Result<()> {
+    fn measure(&mut self, cx: &Context) -> Result<()> {
         self.shown.iter_mut().try_for_each(|shown| self.split.tree.lift(shown, cx))?;
         let shown = self.shown.as_ref().unwrap_or(&self.x);
-        self.progress = self.judge.verdict(&self.split, &self.parts, [&self.x, shown], cx)?;
+        self.progress = self.residuals.measure(&self.split, &self.parts, [&self.x, shown], cx)?;
         self.is_stale = false;
         Ok(())
     }
@@ -102,19 +103,16 @@ impl<'p, T: Real> Alternation<'p, T> {
         if let Some(y) = &mut self.average {
             vector::mix(y, 1.0 - share, share, self.x.root(), cx)?;
         }
-        let (source, limits) = (self.average.as_deref().unwrap_or(self.x.root()), self.split.bounds);
+        let (source, limits) = (self.average.as_deref().unwrap_or(self.x.root()), self.split.tree.bounds());
         vector::update(shown.root_mut(), cx, |range, shown| {
             shown.copy_from_slice(&source[range]);
             limits.inspect(|&(lower, upper)| kernels::clamp(shown, lower, upper));
         })
     }
 
-    /// Looks for a proof that the problem is infeasible, and balances the `ρ`s.
+    /// Balances the `ρ`s.
     fn review(&mut self, cx: &Context) -> Result<()> {
         self.next_review = self.count * 13 / 10 + FIRST_REVIEW;
-        if is_infeasible(&self.split, &self.parts, &self.x, &self.progress, cx)? {
-            self.progress = self.progress.ending(Status::Infeasible);
-        }
         let Some(balance) = &mut self.balance else { return Ok(()) };
         if balance.review(&mut self.parts, cx)? {
             self.system.rebuild(&self.split.tree, &self.parts, &self.x, cx)?;
@@ -131,17 +129,17 @@ impl<T: Real> Run<T> for Alternation<'_, T> {
             return Ok(());
         }
         self.count += 1;
-        let is_judged =
+        let is_measured =
             self.count.is_multiple_of(if self.system.is_exact() { PERIOD } else { INEXACT_PERIOD });
         self.system.solve((&self.split.tree, &self.parts), (&mut self.gradient, norm), &mut self.x, cx)?;
 
         let Self { split: Split { tree, .. }, parts, x, gradient, .. } = self;
         let is_read = tree.leaves.iter().zip(&*parts).any(|(leaf, part)| part.is_block() && leaf.is_stored());
-        if is_judged || (is_read && self.system.is_exact()) {
+        if is_measured || (is_read && self.system.is_exact()) {
             tree.lift(x, cx)?;
         }
         // After an exact solve the gradient is what the blocks' moves add to it, so quadratic terms take no adjoint.
-        let (recurs, relaxation) = (self.system.is_exact() && !is_judged, self.settings.relaxation);
+        let (recurs, relaxation) = (self.system.is_exact() && !is_measured, self.settings.relaxation);
         if recurs {
             tree.pull_back(gradient, cx, |index, force| {
                 parts[index].advance(&tree.leaves[index], x, relaxation, Some(force), cx)
@@ -154,10 +152,10 @@ impl<T: Real> Run<T> for Alternation<'_, T> {
 
         self.show(cx)?;
         self.is_stale = true;
-        if is_judged {
-            self.judge(cx)?;
+        if is_measured {
+            self.measure(cx)?;
         }
-        if is_judged && self.count >= self.next_review {
+        if is_measured && self.count >= self.next_review {
             self.review(cx)?;
         }
         if recurs { Ok(()) } else { self.refresh(cx) }
@@ -175,7 +173,7 @@ impl<T: Real> Run<T> for Alternation<'_, T> {
             if !has_images {
                 self.split.tree.lift(shown, cx)?;
             }
-            self.progress = self.judge.glance(&self.split, shown, cx)?;
+            self.progress = self.residuals.evaluate(&self.split, shown, cx)?;
         }
         Ok(())
     }
@@ -205,8 +203,8 @@ impl<T: Real> Run<T> for Alternation<'_, T> {
         self.split.tree.lift(&mut self.x, cx)?;
         self.system.rebuild(&self.split.tree, &self.parts, &self.x, cx)?;
         (self.count, self.next_review) = (0, FIRST_REVIEW);
-        self.judge.restart();
-        self.judge(cx)?;
+        self.residuals.restart();
+        self.measure(cx)?;
         self.refresh(cx).map(|()| true)
     }
 
@@ -214,7 +212,7 @@ impl<T: Real> Run<T> for Alternation<'_, T> {
         state.require(self.settings)?;
         state.keep(&mut self.parts[..])?;
         state.keep(self.balance.as_mut_slice())?;
-        keep!(state, self: split, system, judge, x, gradient, average, shown, progress, is_stale, count, next_review; except settings, parts, balance)?;
+        keep!(state, self: split, system, residuals, x, gradient, average, shown, progress, is_stale, count, next_review; except settings, parts, balance)?;
         if state.is_restoring() {
             self.system.rebuild(&self.split.tree, &self.parts, &self.x, cx)
         } else {

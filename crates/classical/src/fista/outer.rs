@@ -7,10 +7,8 @@
 
 use majorant_core::internal::{Buffer, kernels, vector};
 use majorant_core::{Context, Progress, Real, Result, Run, State, Status, keep};
-use majorant_problem::engine::{
-    Forces, INFEASIBLE_VIOLATION, Lifted, Pass, Rounding, Side, Split, StallWatch, Tally, Visit,
-    is_near_rounding,
-};
+use majorant_problem::engine::optimality::{Monitor, Sums, TermSums};
+use majorant_problem::engine::{Lifted, Pass, Side, Split, Visit};
 use majorant_problem::{Problem, Start};
 
 use super::metric::Metric;
@@ -56,8 +54,7 @@ pub(super) struct Outer<'p, T: Real> {
     count: usize,
     /// The least norm so far of the sum of the forces.
     least: f64,
-    rounding: Rounding,
-    watch: StallWatch,
+    monitor: Monitor,
     progress: Progress,
 }
 
@@ -82,8 +79,7 @@ impl<'p, T: Real> Outer<'p, T> {
             streak: 0,
             count: 0,
             least: f64::INFINITY,
-            rounding: Rounding::new(x.root(), cx)?,
-            watch: StallWatch::new(PATIENCE),
+            monitor: Monitor::new(x.root(), PATIENCE, cx)?,
             progress: Progress::new(0.0, 1.0),
             settings,
             split,
@@ -109,7 +105,8 @@ impl<'p, T: Real> Outer<'p, T> {
         let worth = split.tree.evaluate(x, cx)?;
         self.progress = Progress::new(worth.objective, 1.0).with_violation(worth.violation);
         (self.streak, self.count) = (0, 0);
-        (self.least, self.watch) = (f64::INFINITY, StallWatch::new(PATIENCE));
+        self.least = f64::INFINITY;
+        self.monitor.restart();
         Ok(())
     }
 
@@ -128,28 +125,25 @@ impl<'p, T: Real> Outer<'p, T> {
         })
     }
 
-    /// Enters `f(x⁺)` in `tally`. With backtracking it returns `⟨∇f(x⁺) − ∇f(y), x⁺ − y⟩`, which takes no product
+    /// Enters `f(x⁺)` in `sums`. With backtracking it returns `⟨∇f(x⁺) − ∇f(y), x⁺ − y⟩`, which takes no product
     /// and, unlike a difference of values, does not cancel.
-    fn assess(&self, tally: &mut Tally, cx: &Context) -> Result<f64> {
+    fn assess(&self, sums: &mut Sums, cx: &Context) -> Result<f64> {
         let mut bend = [0.0];
         for (index, leaf) in self.split.leaves(Side::Gradient).filter(|(_, leaf)| leaf.weight > 0.0) {
-            leaf.sweep(
-                tally.gathering(index, Pass::new(4)),
-                cx,
-                &|Visit { at, mut spare, sums, .. }| {
-                    let (z, u) = (at.point(&self.next, spare.take()), spare.take());
-                    Tally::enter_gradient(leaf, at, z, u, sums)?;
-                    if self.settings.backtracking {
-                        let (before, change) = (at.point(&self.y, spare.take()), spare.take());
-                        at.gradient(before, change)?;
-                        kernels::add_scaled(u, -T::ONE, change);
-                        kernels::combine(change, T::ONE, z, -T::ONE, before);
-                        sums[Tally::OWN] += leaf.weight * kernels::dot(u, change);
-                    }
-                    Ok(())
-                },
-            )?;
-            bend[0] += tally.own(index);
+            leaf.sweep(sums.gathering(index, Pass::new(4)), cx, &|Visit { at, mut spare, sums, .. }| {
+                let (z, u) = (at.point(&self.next, spare.take()), spare.take());
+                let mut tile = TermSums::of_gradient(at, z, u)?;
+                if self.settings.backtracking {
+                    let (before, change) = (at.point(&self.y, spare.take()), spare.take());
+                    at.gradient(before, change)?;
+                    kernels::add_scaled(u, -T::ONE, change);
+                    kernels::combine(change, T::ONE, z, -T::ONE, before);
+                    tile.extra = leaf.weight * kernels::dot(u, change);
+                }
+                tile.add_to(sums);
+                Ok(())
+            })?;
+            bend[0] += sums.term(index).extra;
         }
         cx.sum(&mut bend).map(|()| bend[0])
     }
@@ -169,7 +163,7 @@ impl<'p, T: Real> Outer<'p, T> {
                 limit: self.settings.inner_iterations,
             };
             let mut outcome = self.proximity.solve(&self.split, request, &mut self.next, cx)?;
-            let bend = self.assess(&mut outcome.tally, cx)?;
+            let bend = self.assess(&mut outcome.sums, cx)?;
             let is_finite = (bend + outcome.length).is_finite();
             // A move as short as the rounding errors tells nothing about the curvature.
             let strain =
@@ -197,36 +191,34 @@ impl<'p, T: Real> Outer<'p, T> {
         Ok(self.metric.dot([y, next], [next, x], cx)? > 0.0)
     }
 
-    /// Judges `x⁺`, and returns the norm of the sum of its forces.
-    fn judge(&mut self, outcome: &Outcome, forces: Forces, cx: &Context) -> Result<f64> {
-        let Self { split, proximity, next, tau, .. } = self;
-        let noise = T::EPSILON * forces.size();
-        let mut balance =
-            proximity.balance(next.root(), self.y.root(), &self.gradient, (*tau, &self.metric), cx)?;
-        // A step that rounding has swallowed is no sign of balance.
-        balance.residual = balance.residual.max(outcome.length.max(0.25 * noise) / *tau);
-        balance.largest = balance.largest.max(outcome.largest);
-        let gains = split.tree.leaves.iter().map(|leaf| leaf.norm(cx)).collect::<Result<Vec<_>>>()?;
-        let curvature = |index: usize| match (split.sides[index], &split.tree.leaves[index]) {
-            (Side::Dual, _) => proximity.sigma(*tau, gains[index]),
-            (_, leaf) => match leaf.applied.facts().lipschitz {
-                Some(constant) => leaf.weight * constant,
-                None => 1.0 / (*tau * gains[index].powi(2)),
-            },
+    /// Finds the progress at `x⁺`, and returns the norm of the dual residual.
+    fn measure(&mut self, outcome: Outcome, noise: f64, cx: &Context) -> Result<f64> {
+        let Self { split, proximity, next, tau, monitor, .. } = self;
+        let Outcome { mut sums, largest, length } = outcome;
+        split.gather_g(next, &mut sums, cx)?;
+        sums.close(cx)?;
+        let mut residual =
+            proximity.dual_residual(next.root(), self.y.root(), &self.gradient, (*tau, &self.metric), cx)?;
+        if let Some(index) = split.primal {
+            sums.set_dual_norm(index, residual.largest_term);
+        }
+        // A step that rounding has swallowed is no sign of a small residual.
+        residual.norm = residual.norm.max(length.max(0.25 * noise) / *tau);
+
+        let tree = &split.tree;
+        let gains = tree.leaves.iter().map(|leaf| leaf.norm(cx)).collect::<Result<Vec<_>>>()?;
+        let stiffness = |index: usize| match split.sides[index] {
+            Side::Dual => proximity.sigma(*tau, gains[index]),
+            Side::Gradient => 1.0 / (*tau * gains[index].powi(2)),
+            Side::Primal => 0.0,
         };
-        let mut progress = outcome.tally.judge(split, balance, forces, curvature, cx)?;
+        let optimality = monitor.measure(tree, &sums, residual.with_term(largest), &stiffness, cx)?;
+        let end = monitor.diagnose(tree, next, &optimality, &stiffness, cx)?;
+        self.progress = optimality.progress().ending_if(end);
         if split.sides.iter().all(|&side| side == Side::Gradient) {
-            progress = progress.with_gradient_norm(balance.residual);
+            self.progress = self.progress.with_gradient_norm(residual.norm);
         }
-        let no_gain = self.watch.stalled::<T>(progress.objective(), progress.residual());
-        let may_be_infeasible = outcome.is_cut_short && progress.violation() > INFEASIBLE_VIOLATION;
-        if may_be_infeasible && proximity.diverges(split, outcome.changes, &self.gradient, next.root(), cx)? {
-            progress = progress.ending(Status::Infeasible);
-        } else if no_gain && is_near_rounding::<T>(progress.residual()) {
-            progress = progress.ending(Status::Stalled);
-        }
-        self.progress = progress;
-        Ok(balance.residual)
+        Ok(residual.norm)
     }
 
     /// Brings each surrogate closer to its function, if the sum of the forces, of norm `residual`, is small beside
@@ -241,7 +233,8 @@ impl<'p, T: Real> Outer<'p, T> {
             leaf.applied.gradient(leaf.applied.whole(), &z, &mut u, cx)?;
             let force = leaf.weight * leaf.norm(cx)? * vector::norm(&u, cx)?;
             if residual <= REFINEMENT.1 * force && leaf.refine(&z, cx)? {
-                (self.least, self.watch) = (f64::INFINITY, StallWatch::new(PATIENCE));
+                self.least = f64::INFINITY;
+                self.monitor.restart();
             }
         }
         Ok(())
@@ -255,15 +248,15 @@ impl<T: Real> Run<T> for Outer<'_, T> {
         }
         let beta = self.streak.saturating_sub(1) as f64 / (self.streak as f64 + self.settings.damping);
         self.y.combine(-beta, &[(1.0 + beta, &self.x)], cx)?;
-        let mut forces = self.rounding.forces(self.x.root(), cx)?;
-        forces.include(self.differentiate(cx)?);
-        let Some((mut outcome, strain)) = self.search(T::EPSILON * forces.size(), cx)? else {
+        self.monitor.follow(self.x.root(), cx)?;
+        let noise = T::EPSILON * self.monitor.scale().norm();
+        let largest = self.differentiate(cx)?;
+        let Some((outcome, strain)) = self.search(noise, cx)? else {
             self.progress = self.progress.ending(Status::NotFinite);
             return Ok(());
         };
-        outcome.tally.enter_primal(&self.split, &self.next, cx)?;
-        outcome.tally.close(cx)?;
-        let residual = self.judge(&outcome, forces, cx)?;
+        let residual =
+            self.measure(Outcome { largest: largest.max(outcome.largest), ..outcome }, noise, cx)?;
         self.least = self.least.min(residual);
 
         self.streak = if self.settings.restart && self.overshoots(cx)? { 0 } else { self.streak + 1 };
@@ -299,6 +292,6 @@ impl<T: Real> Run<T> for Outer<'_, T> {
 
     fn checkpoint(&mut self, state: &mut State<'_>, _: &Context) -> Result<()> {
         state.require(self.settings)?;
-        keep!(state, self: split, proximity, metric, x, y, tau, safe, longest, streak, count, least, rounding, watch, progress; except settings, next, gradient)
+        keep!(state, self: split, proximity, metric, x, y, tau, safe, longest, streak, count, least, monitor, progress; except settings, next, gradient)
     }
 }

@@ -9,9 +9,8 @@
 
 use majorant_core::internal::{Buffer, check, kernels, vector};
 use majorant_core::{Context, Real, Result, State, Variable, keep};
-use majorant_problem::engine::{
-    Balance, Leaf, Lifted, Pass, Side, Split, Tally, Tree, Visit, infeasible_share,
-};
+use majorant_problem::engine::optimality::{DualResidual, Sums, TermSums};
+use majorant_problem::engine::{Leaf, Lifted, Pass, Side, Split, Tree, Visit};
 use majorant_problem::{Problem, Start};
 
 use super::metric::Metric;
@@ -35,15 +34,11 @@ pub(super) struct Request<'a, T> {
 /// What a backward step leaves besides `x`.
 pub(super) struct Outcome {
     /// With the entries of `h`. It is not yet closed.
-    pub(super) tally: Tally,
+    pub(super) sums: Sums,
     /// The largest known force of a block of `h`.
     pub(super) largest: f64,
     /// `‖x − y‖`.
     pub(super) length: f64,
-    /// The last `‖A‖ ‖v⁺ − v̄‖` of the terms, and of the constraints.
-    pub(super) changes: [f64; 2],
-    /// Whether the iterations ran out.
-    pub(super) is_cut_short: bool,
 }
 
 /// See the module.
@@ -134,13 +129,7 @@ impl<T: Real> Proximity<T> {
         cx: &Context,
     ) -> Result<Outcome> {
         let Request { y, tau, accuracy, reach, noise, limit, .. } = request;
-        let mut outcome = Outcome {
-            tally: Tally::new(self.duals.len()),
-            largest: 0.0,
-            length: 0.0,
-            changes: [0.0; 2],
-            is_cut_short: false,
-        };
+        let mut outcome = Outcome { sums: Sums::new(self.duals.len()), largest: 0.0, length: 0.0 };
         for count in 0..limit {
             let beta = count.saturating_sub(1) as f64 / (count + 2) as f64;
             self.descend(request, beta, x.root_mut(), cx)?;
@@ -152,11 +141,9 @@ impl<T: Real> Proximity<T> {
             if self.needs_images {
                 split.tree.lift(x, cx)?;
             }
-            (outcome.tally, outcome.largest) = self.ascend(split, tau, beta, x, cx)?;
-            outcome.changes = Self::changes(split, &outcome.tally, cx)?;
-            outcome.is_cut_short = tau * outcome.changes[0].hypot(outcome.changes[1])
-                > noise.max(accuracy * reach.min(outcome.length));
-            if !outcome.is_cut_short {
+            (outcome.sums, outcome.largest) = self.ascend(split, tau, beta, x, cx)?;
+            let change = self.change(split, tau, &outcome.sums, cx)?;
+            if tau * change <= noise.max(accuracy * reach.min(outcome.length)) {
                 break;
             }
         }
@@ -192,7 +179,7 @@ impl<T: Real> Proximity<T> {
         Ok(())
     }
 
-    /// `v⁺ = prox_{σ h*}(v̄ + σ A x)` and `Aᵀv⁺`. Returns their tally, and the largest known force.
+    /// `v⁺ = prox_{σ h*}(v̄ + σ A x)` and `Aᵀv⁺`. Returns their sums, and the largest known force.
     fn ascend(
         &mut self,
         split: &Split<'_, T>,
@@ -200,8 +187,8 @@ impl<T: Real> Proximity<T> {
         beta: f64,
         x: &Lifted<T>,
         cx: &Context,
-    ) -> Result<(Tally, f64)> {
-        let (mut tally, mut pull) = (Tally::new(self.duals.len()), std::mem::take(&mut self.pulls[1]));
+    ) -> Result<(Sums, f64)> {
+        let (mut sums, mut pull) = (Sums::new(self.duals.len()), std::mem::take(&mut self.pulls[1]));
         let largest = split.tree.pull_back(&mut pull, cx, |index, force| {
             if split.sides[index] != Side::Dual {
                 return Ok(());
@@ -210,31 +197,32 @@ impl<T: Real> Proximity<T> {
             let sigma = self.sigma(tau, leaf.norm(cx)?);
             self.duals[index].swap(0, 1);
             let [next, now] = &mut self.duals[index];
-            let pass = tally.gathering(index, Pass::new(3).pushing(force).states([next, now]));
+            let pass = sums.gathering(index, Pass::new(3).pushing(force).states([next, now]));
             leaf.sweep(pass, cx, &|visit| ascend_tile(leaf, x, sigma, beta, visit))
         });
         self.pulls[1] = std::mem::replace(&mut self.pulls[0], pull);
-        Ok((tally, largest?))
+        Ok((sums, largest?))
     }
 
-    /// `‖A‖ ‖v⁺ − v̄‖` over the terms of `h`, and over its constraints.
-    fn changes(split: &Split<'_, T>, tally: &Tally, cx: &Context) -> Result<[f64; 2]> {
-        let mut squares = [0.0; 2];
+    /// `‖A‖ ‖v⁺ − v̄‖` over the blocks of `h`, where `v⁺ − v̄ = σ (A x − p)`.
+    fn change(&self, split: &Split<'_, T>, tau: f64, sums: &Sums, cx: &Context) -> Result<f64> {
+        let mut square = [0.0];
         for (index, leaf) in split.leaves(Side::Dual) {
-            squares[usize::from(leaf.is_set())] += leaf.norm(cx)?.powi(2) * tally.own(index);
+            let gain = leaf.norm(cx)?;
+            square[0] += (gain * self.sigma(tau, gain)).powi(2) * sums.term(index).primal_residual_square;
         }
-        cx.sum(&mut squares).map(|()| squares.map(f64::sqrt))
+        cx.sum(&mut square).map(|()| square[0].sqrt())
     }
 
     /// The norms of `∇f(y) + s + Aᵀv⁺` and of `s`, the subgradient of `g` at `x` that the last step shows.
-    pub(super) fn balance(
+    pub(super) fn dual_residual(
         &self,
         x: &[T],
         y: &[T],
         gradient: &[T],
         (tau, metric): (f64, &Metric<T>),
         cx: &Context,
-    ) -> Result<Balance> {
+    ) -> Result<DualResidual> {
         let force = if self.blocks == 0 { gradient } else { &self.force };
         let [own, residual] = vector::sums(x.len(), cx, |range| {
             let s = &mut [T::ZERO; vector::BLOCK][..range.len()];
@@ -248,24 +236,7 @@ impl<T: Real> Proximity<T> {
             }
             [own, kernels::dot(s, s)]
         })?;
-        Ok(Balance { residual: residual.sqrt(), largest: own.sqrt(), slack: None })
-    }
-
-    /// Whether the constraints' dual variables alone grow, in a way that cancels or that the bounds absorb.
-    pub(super) fn diverges(
-        &self,
-        split: &Split<'_, T>,
-        [terms, constraints]: [f64; 2],
-        gradient: &[T],
-        x: &[T],
-        cx: &Context,
-    ) -> Result<bool> {
-        let mut change = cx.scratch(x.len())?;
-        vector::combine(&mut change, 1.0, &self.pulls[0], -1.0, &self.force, cx)?;
-        vector::add_scaled(&mut change, 1.0, gradient, cx)?;
-        let left = Balance::within(split.bounds, x, &change, cx)?.residual;
-        let is_measurable = constraints > 1e2 * T::EPSILON * vector::norm(&self.force, cx)?;
-        Ok(is_measurable && terms < 1e-3 * constraints && left < infeasible_share::<T>() * constraints)
+        Ok(DualResidual { norm: residual.sqrt(), largest_term: own.sqrt(), slack: None })
     }
 }
 
@@ -291,10 +262,7 @@ fn ascend_tile<T: Real>(
     kernels::combine(v, T::ONE, t, -T::ONE, p);
     kernels::scale(v, T::of(sigma));
 
-    Tally::enter_value(leaf, at, z, sums, maxima)?;
-    Tally::enter_dual(at, z, p, v, sums)?;
-    // v⁺ − v̄ = σ (A x − p).
-    sums[Tally::OWN] += sigma * sigma * kernels::dot(p, p);
+    TermSums::of_input(at, z, maxima)?.with_dual(at, z, p, 1.0, v)?.add_to(sums);
     sink.push(1.0, v);
     Ok(())
 }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use majorant_core::internal::{Buffer, vector};
 use majorant_core::{Context, Progress, Real, Result, Run, State, Status, keep};
-use majorant_problem::engine::{Conditioner, Lifted, Objective, REFRESH, Slope, StallWatch};
+use majorant_problem::engine::optimality::StallWatch;
+use majorant_problem::engine::{Conditioner, GradientInfo, Lifted, Objective, REFRESH};
 use majorant_problem::{Problem, Restriction, Start, Step};
 
 use super::LineSearch;
@@ -21,7 +22,7 @@ pub(super) struct Descent<'p, T: Real> {
     alpha: f64,
     gradient: Buffer<T>,
     previous: Buffer<T>,
-    slope: Slope,
+    info: GradientInfo,
     count: usize,
     watch: StallWatch,
     end: Option<Status>,
@@ -39,7 +40,7 @@ impl<'p, T: Real> Descent<'p, T> {
         let mut gradient = Buffer::zeros(x.root().len())?;
         Ok(Self {
             conditioner: Conditioner::new(&method.preconditioner, &objective, &x, cx)?,
-            slope: objective.gradient(&x, &mut gradient, cx)?,
+            info: objective.gradient(&x, &mut gradient, cx)?,
             rule: method.directions.begin(&objective.tree)?,
             search: method.step.clone(),
             d: objective.tree.lifted()?,
@@ -57,8 +58,8 @@ impl<'p, T: Real> Descent<'p, T> {
     /// Chooses `d`, and returns the step along it.
     fn search(&mut self, cx: &Context) -> Result<f64> {
         self.conditioner.follow(&self.objective, &self.x, cx)?;
-        let Self { objective, conditioner, x, slope, gradient, previous, .. } = self;
-        let at = Point { objective, conditioner, x, slope, gradient, previous, step: self.alpha, cx };
+        let Self { objective, conditioner, x, info, gradient, previous, .. } = self;
+        let at = Point { objective, conditioner, x, info, gradient, previous, step: self.alpha, cx };
         let mut alpha = [self.rule.direct(&at, &mut self.d)?];
         let mut line = Restriction::new(objective, x, std::slice::from_ref(&self.d), cx)?;
         self.search.search(&mut line, &mut alpha).map(|()| alpha[0])
@@ -68,11 +69,11 @@ impl<'p, T: Real> Descent<'p, T> {
     /// tells the curvature along the last step, and the rule keeps its memory. But if the gradient has more than
     /// doubled, the last step is forgotten: a `β` would be huge, and conjugate gradients would jam.
     fn resume(&mut self, cx: &Context) -> Result<()> {
-        let before = self.slope.norm;
+        let before = self.info.norm;
         vector::add_scaled(&mut self.previous, -1.0, &self.gradient, cx)?;
-        self.slope = self.objective.gradient(&self.x, &mut self.gradient, cx)?;
+        self.info = self.objective.gradient(&self.x, &mut self.gradient, cx)?;
         vector::add_scaled(&mut self.previous, 1.0, &self.gradient, cx)?;
-        if self.slope.norm > 2.0 * before {
+        if self.info.norm > 2.0 * before {
             self.alpha = 0.0;
         }
         self.watch = self.objective.stall_watch();
@@ -94,9 +95,9 @@ impl<T: Real> Run<T> for Descent<'_, T> {
             self.objective.tree.lift(&mut self.x, cx)?;
         }
         std::mem::swap(&mut self.gradient, &mut self.previous);
-        self.slope = self.objective.gradient(&self.x, &mut self.gradient, cx)?;
-        self.end = self.watch.stalled::<T>(self.slope.smoothed, self.slope.norm).then_some(Status::Stalled);
-        if self.slope.calls_for_refinement(self.count) && self.objective.refine(&self.x, cx)? {
+        self.info = self.objective.gradient(&self.x, &mut self.gradient, cx)?;
+        self.end = self.watch.stalled::<T>(self.info.smoothed, self.info.norm).then_some(Status::Stalled);
+        if self.info.calls_for_refinement(self.count) && self.objective.refine(&self.x, cx)? {
             self.resume(cx)
         } else {
             Ok(())
@@ -104,8 +105,7 @@ impl<T: Real> Run<T> for Descent<'_, T> {
     }
 
     fn progress(&self) -> Progress {
-        let progress = self.slope.progress();
-        self.end.map_or(progress, |end| progress.ending(end))
+        self.info.progress().ending_if(self.end)
     }
 
     fn x(&self) -> &[T] {
@@ -117,12 +117,12 @@ impl<T: Real> Run<T> for Descent<'_, T> {
     }
 
     fn reweight(&mut self, term: usize, weight: f64, cx: &Context) -> Result<bool> {
-        self.objective.tree.set_weight(term, weight)?;
+        self.objective.set_weight(term, weight)?;
         self.resume(cx).map(|()| true)
     }
 
     fn checkpoint(&mut self, state: &mut State<'_>, cx: &Context) -> Result<()> {
-        keep!(state, self: objective, x, d, alpha, gradient, previous, slope, count, watch, end; except conditioner, rule, search)?;
+        keep!(state, self: objective, x, d, alpha, gradient, previous, info, count, watch, end; except conditioner, rule, search)?;
         self.rule.checkpoint(state)?;
         self.conditioner.checkpoint(state, &self.objective, cx)
     }

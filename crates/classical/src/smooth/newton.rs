@@ -118,7 +118,7 @@ impl<T: Real> Rule<T> for Inner<T> {
         let Point { objective, conditioner, x, gradient, cx, .. } = *at;
         let system = NewtonSystem { objective, conditioner, curvature: self.curvature, x, gradient };
         let (Truncation { forcing, limit }, [z, p]) = (self.truncation, &mut self.work);
-        let forcing = attainable_forcing::<T>(forcing, at.slope.stationarity);
+        let forcing = attainable_forcing::<T>(forcing, at.info.optimality.stationarity);
         system.solve(forcing, limit, [d, z, p], &mut cx.scratch(gradient.len())?, cx)?;
         Ok(1.0)
     }

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use majorant_core::{Context, Real, Result, State};
-use majorant_problem::engine::{Conditioner, Lifted, Objective, Slope, Tree};
+use majorant_problem::engine::{Conditioner, GradientInfo, Lifted, Objective, Tree};
 
 /// A rule's settings, from which each run takes a fresh [`Rule`].
 pub(super) trait Directions<T: Real>: Debug + Send + Sync {
@@ -29,7 +29,7 @@ pub(super) struct Point<'a, T: Real> {
     pub(super) objective: &'a Objective<'a, T>,
     pub(super) conditioner: &'a Conditioner<T>,
     pub(super) x: &'a Lifted<T>,
-    pub(super) slope: &'a Slope,
+    pub(super) info: &'a GradientInfo,
     /// `gₖ`.
     pub(super) gradient: &'a [T],
     /// `gₖ₋₁`.
@@ -42,6 +42,6 @@ pub(super) struct Point<'a, T: Real> {
 impl<T: Real> Point<'_, T> {
     /// Writes `scale · P v`, for a `v` of about the gradient's size.
     pub(super) fn precondition(&self, v: &[T], scale: f64, out: &mut [T]) -> Result<()> {
-        self.conditioner.apply(v, self.slope.norm, scale, out, self.cx)
+        self.conditioner.apply(v, self.info.norm, scale, out, self.cx)
     }
 }

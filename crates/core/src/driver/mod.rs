@@ -48,6 +48,11 @@ pub trait Run<T: Real>: Send {
         Vec::new()
     }
 
+    /// The name of the method to which the run has handed over, and the reason, if it has. They go into the report.
+    fn successor(&self) -> Option<(String, String)> {
+        None
+    }
+
     /// Changes a term's weight and carries on. Returns false if the method must be started again instead.
     fn reweight(&mut self, _term: usize, _weight: f64, _cx: &Context) -> Result<bool> {
         Ok(false)

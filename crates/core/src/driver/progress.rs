@@ -42,6 +42,16 @@ impl Progress {
         Self { end: Some(status), ..self }
     }
 
+    /// As [`ending`](Self::ending), if there is a reason.
+    pub fn ending_if(self, status: Option<Status>) -> Self {
+        Self { end: status.or(self.end), ..self }
+    }
+
+    /// Takes back an [`ending`](Self::ending), for a run that has another way to go on.
+    pub fn going_on(self) -> Self {
+        Self { end: None, ..self }
+    }
+
     /// The sum of the problem's terms.
     pub fn objective(&self) -> f64 {
         self.objective

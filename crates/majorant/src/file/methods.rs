@@ -3,6 +3,7 @@
 use majorant_classical::PrimalDual;
 use majorant_core::{Error, Real, Result};
 use majorant_problem::{Method, Preconditioner};
+use majorant_subspace::SemismoothNewton;
 
 use super::table::{Kind, Source, Table, Value};
 use crate::Auto;
@@ -13,6 +14,7 @@ pub(super) type Build<T> = fn(&Table<'_>) -> Built<T>;
 fn kinds<T: Real>() -> Vec<Kind<Build<T>>> {
     let mut kinds: Vec<Kind<Build<T>>> = vec![
         ("auto", &[], |_| Ok(Box::new(Auto::new()))),
+        ("semismooth-newton", &[], |_| Ok(Box::new(SemismoothNewton::new()))),
         ("primal-dual", &[], |_| Ok(Box::new(PrimalDual::new()))),
     ];
     kinds.extend(super::continuation::kinds());

@@ -32,8 +32,8 @@ impl<'a, T: Real> Configured<'a, T> for Denoise<'a, T> {
         &mut self.settings
     }
 
-    fn stop_for(&self, y: &Array<T>) -> Stop {
-        picture::stop(y, &self.settings)
+    fn default_stop(&self) -> Stop {
+        self.settings.prior.stop()
     }
 
     fn restore(&self, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {

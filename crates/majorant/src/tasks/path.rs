@@ -55,7 +55,7 @@ impl<'p, 'd, T: Real> Path<'p, 'd, T> {
     /// Moves both solutions to `weight`, unless the search is interrupted.
     pub(super) fn advance(&mut self, weight: f64) -> Result<Option<Trial>> {
         let (recipe, sample, driver) = (self.recipe, self.sample, self.driver);
-        // Where counts are zero, a likelihood's forces are large and cancel from the start, which hides the others.
+        // The probe is no larger than the counts, so in a dark region only an accurate solve shows its effect.
         let tolerance = if recipe.level.noise == Noise::Poisson { 2e-4 } else { 1e-2 };
         let stop = Stop::default()
             .tolerance(tolerance)

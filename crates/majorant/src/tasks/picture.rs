@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 
 use majorant_core::internal::Group;
-use majorant_core::{Array, Context, Driver, Error, Real, Result, Stop};
+use majorant_core::{Array, Context, Driver, Error, Real, Result};
 
 use super::measured::{Measured, contrast};
 use super::noise::Level;
 use super::recipe::{Model, Recipe};
 use super::task::Settings;
 use super::weight::Choice;
-use super::{Noise, PenaltyKind, Restoration, mistakes};
+use super::{Restoration, mistakes};
 
 /// How an image arose from a scene.
 pub(super) trait Imaging<T: Real> {
@@ -38,26 +38,6 @@ pub(super) trait Imaging<T: Real> {
 
 /// The weight is sought on about this many samples.
 const SAMPLE: usize = 1 << 17;
-
-/// A smooth convex problem is within about 1e-4 of its optimum at a residual of 5e-3. But where the result rests on a
-/// bound, large forces cancel and hide the others, so the tolerance falls with the share of the data that lie near one.
-pub(super) fn stop<T: Real>(y: &Array<T>, settings: &Settings<'_, T>) -> Stop {
-    let is_smooth = settings.prior.is_convex() && settings.prior != PenaltyKind::TotalVariation;
-    if !is_smooth || settings.noise != Noise::Gaussian {
-        return Stop::default();
-    }
-    let size = y.shape().whole().size();
-    let mut some = y.picked((0..size).step_by((size / SAMPLE) | 1)).unwrap_or_default();
-    some.retain(|value| value.is_finite());
-    let Ok(some) = Array::new([some.len()], some) else { return Stop::default() };
-    let is_signed = y.shape().group().any(y.iter().any(|&value| value.is_finite() && value < T::ZERO));
-    let (lower, upper) =
-        settings.bounds.unwrap_or((if is_signed { f64::NEG_INFINITY } else { 0.0 }, f64::INFINITY));
-    let margin = 0.1 * contrast(&some);
-    let near =
-        some.iter().filter(|value| !(lower + margin..upper - margin).contains(&value.to_f64())).count();
-    Stop::default().tolerance((5e-3 * 1e-4_f64.powf(near as f64 / some.len() as f64)).max(1e-4))
-}
 
 /// Restores `y`. `imaging` gets its shape, with any colours last, and the number of its other axes.
 pub(super) fn restore<T: Real, I: Imaging<T>>(

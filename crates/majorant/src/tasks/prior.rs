@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use majorant_core::{Error, Real, Result};
+use majorant_core::{Error, Real, Result, Stop};
 use majorant_penalties::{
     Abs, Cauchy, Fair, GemanMcClure, Huber, Hyperbolic, IntoPenalty, Penalty, Quadratic, Tanh, Tukey, Welsch,
 };
@@ -51,7 +51,16 @@ const NAMES: [(&str, PenaltyKind); 12] = [
     ("abs", PenaltyKind::TotalVariation),
 ];
 
+/// The error of a smooth convex objective falls as the square of its residual, and is below 1e-3 at this one.
+const SMOOTH_TOLERANCE: f64 = 1e-3;
+
 impl PenaltyKind {
+    /// When the restoration of a picture with this penalty has converged.
+    pub(super) fn stop(self) -> Stop {
+        let is_smooth_and_convex = self.is_convex() && self != Self::TotalVariation;
+        if is_smooth_and_convex { Stop::default().tolerance(SMOOTH_TOLERANCE) } else { Stop::default() }
+    }
+
     pub(super) fn is_convex(self) -> bool {
         matches!(self, Self::Hyperbolic | Self::TotalVariation | Self::Huber | Self::Fair | Self::Quadratic)
     }

@@ -36,7 +36,8 @@ mod sealed {
     pub trait Configured<'a, T: Real>: Sized {
         fn settings(&mut self) -> &mut Settings<'a, T>;
 
-        fn stop_for(&self, _y: &Array<T>) -> Stop {
+        /// The default rule of this task.
+        fn default_stop(&self) -> Stop {
             Stop::default()
         }
 
@@ -153,10 +154,9 @@ pub trait Task<'a, T: Real>: Configured<'a, T> {
         self.run_with(y, self.stop(y))
     }
 
-    /// The rule by which [`run`](Self::run) stops on these data. Where the image settles long before the residual
-    /// does, it is looser than the default one.
-    fn stop(&self, y: &Array<T>) -> Stop {
-        self.stop_for(y)
+    /// The rule by which [`run`](Self::run) stops. It is the same for all data.
+    fn stop(&self, _y: &Array<T>) -> Stop {
+        self.default_stop()
     }
 
     /// The same under a [`Driver`] or a [`Stop`] rule. Its threads, cancellation and time limit hold for the

@@ -62,6 +62,23 @@ impl<'a> Measured<'a> {
     }
 }
 
+/// `⟨z, v⟩` over each part, from the parts' `squares` of `z ± a v`. With both of a size, nothing cancels.
+pub(super) fn part_products<T: Real>(
+    z: Tile<'_, T>,
+    v: &[T],
+    cx: &Context,
+    squares: &dyn Fn(Tile<'_, T>) -> Result<Vec<f64>>,
+) -> Result<Vec<f64>> {
+    let total = |values: &[T]| squares(Tile { values, ..z }).map(|parts| parts.iter().sum::<f64>());
+    let a = Some((total(z.values())? / total(v)?).sqrt()).filter(|a| a.is_normal()).unwrap_or(1.0);
+    let mut moved = cx.scratch(v.len())?;
+    kernels::combine(&mut moved, T::ONE, z.values(), T::of(a), v);
+    let plus = squares(Tile { values: &moved, ..z })?;
+    kernels::combine(&mut moved, T::ONE, z.values(), T::of(-a), v);
+    let minus = squares(Tile { values: &moved, ..z })?;
+    Ok(plus.iter().zip(minus).map(|(plus, minus)| (plus - minus) / (4.0 * a)).collect())
+}
+
 /// Gives a projection to a set with the methods `measure`, and `spread`, which copies a number for each
 /// part to its elements.
 macro_rules! balls {
@@ -73,6 +90,33 @@ macro_rules! balls {
                 let factor = |overshoot, ratio| if overshoot > 0.0 { ratio } else { 1.0 };
                 self.spread(z, &self.measure(z, cx)?.judged::<T>(factor), out);
                 kernels::multiply(out, z.values());
+                Ok(())
+            }
+
+            /// Outside a ball that is `(1 − r / t) v + r ⟨z, v⟩ z / t³`, where `t = ‖z‖`.
+            fn envelope_hessian(
+                &self,
+                z: Tile<'_, T>,
+                _: f64,
+                v: &[T],
+                out: &mut [T],
+                cx: &Context,
+            ) -> Result<()> {
+                let mut along =
+                    super::balls::part_products(z, v, cx, &|z| Ok(self.measure(z, cx)?.squares.to_vec()))?;
+                let measured = self.measure(z, cx)?;
+                along.iter_mut().zip(measured.squares.iter()).for_each(|(along, square)| *along /= square);
+                let mut across =
+                    measured.judged::<T>(|overshoot, ratio| if overshoot > 0.0 { ratio } else { 1.0 });
+                for (along, ratio) in along.iter_mut().zip(across.iter_mut()) {
+                    *along = if *ratio < 1.0 { *ratio * *along } else { 0.0 };
+                    *ratio = 1.0 - *ratio;
+                }
+                let mut radial = cx.scratch(out.len())?;
+                self.spread(z, &along, &mut radial);
+                self.spread(z, &across, out);
+                kernels::multiply(out, v);
+                kernels::add_product(out, &radial, z.values());
                 Ok(())
             }
 

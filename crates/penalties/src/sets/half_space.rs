@@ -63,6 +63,12 @@ impl<T: Real> Proximal<T> for HalfSpace<T> {
         Ok(())
     }
 
+    fn envelope_hessian(&self, z: Tile<'_, T>, _: f64, v: &[T], out: &mut [T], cx: &Context) -> Result<()> {
+        let [excess, _, square] = self.measure(z.values(), cx)?;
+        let share = if excess > 0.0 { vector::dot(&self.normal, v, cx)? / square } else { 0.0 };
+        vector::set_scaled(out, share, &self.normal, cx)
+    }
+
     fn outside(&self, z: Tile<'_, T>, flags: &mut [T], cx: &Context) -> Result<()> {
         self.measure(z.values(), cx).map(|[excess, ..]| flags.fill(flag(excess > 0.0)))
     }

@@ -2,7 +2,7 @@ use majorant_core::internal::{check, kernels, vector};
 use majorant_core::{Context, Real, Result, elementwise, precompiled, vectorized};
 
 use super::{convex_set, flag, overshoot};
-use crate::radial::magnitudes;
+use crate::radial::{group_products, magnitudes, radial_product};
 use crate::scalar::next_down;
 use crate::{Described, Excess, Facts, Layout, Pieces, Proximal, Tile};
 
@@ -39,6 +39,34 @@ projected!(L1Ball);
 impl<T: Real> Proximal<T> for L1Ball {
     fn prox(&self, z: Tile<'_, T>, _: f64, out: &mut [T], cx: &Context) -> Result<()> {
         project(z, self.radius, out, cx)
+    }
+
+    /// That of the soft threshold, and a term of rank one for the change in its level.
+    fn envelope_hessian(&self, z: Tile<'_, T>, _: f64, v: &[T], out: &mut [T], cx: &Context) -> Result<()> {
+        let mut scratch = cx.scratch(4 * z.width())?;
+        let (t, rest) = scratch.split_at_mut(z.width());
+        let (across, rest) = rest.split_at_mut(z.width());
+        let (along, outwards) = rest.split_at_mut(z.width());
+        magnitudes(z, t);
+        let Some((level, rest)) = threshold(t, self.radius * z.layout().run() as f64, T::ZERO, cx)? else {
+            return vector::fill(out, 0.0, cx);
+        };
+        let level = level + rest;
+        elementwise!(across = |_, t| if t > level { level / t } else { T::ONE });
+        elementwise!(along = |_, t| flag(t <= level));
+        radial_product(z, across, along, v, out, cx)?;
+
+        // The level rises by the mean of the survivors' outward moves.
+        group_products(z, z.values(), v, outwards);
+        elementwise!(outwards = |product, t| if t > level { product / t } else { T::ZERO });
+        let mut totals = [kernels::sum(outwards), z.width() as f64 - kernels::sum(along)];
+        cx.sum(&mut totals)?;
+        let rise = T::of(totals[0] / totals[1]);
+        elementwise!(outwards = |_, t| if t > level { rise / t } else { T::ZERO });
+        for (out, row) in out.chunks_exact_mut(z.width()).zip(z.values().chunks_exact(z.width())) {
+            kernels::add_product(out, outwards, row);
+        }
+        Ok(())
     }
 
     fn outside(&self, z: Tile<'_, T>, flags: &mut [T], cx: &Context) -> Result<()> {

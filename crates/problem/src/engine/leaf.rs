@@ -77,6 +77,11 @@ impl<'p, T: Real> Leaf<'p, T> {
         self.applied.facts().indicator
     }
 
+    /// Whether it has a part in the problem, as a term of weight zero has not.
+    pub fn counts(&self) -> bool {
+        self.weight > 0.0 || self.is_set()
+    }
+
     /// Whether its input is the unknown itself.
     pub fn is_direct(&self) -> bool {
         self.node == 0 && self.stencil.is_none()

@@ -3,15 +3,15 @@
 //! A [`Tree`] holds a problem's stored operators, and a [`Lifted`] vector its image under each of them.
 //! Each term is a [`Leaf`], which a pass visits tile by tile. [`Objective`] builds the smooth passes on that,
 //! and treats constraints and nonsmooth terms by their penalties. For the splitting methods a [`Split`] sorts the
-//! leaves, a [`Tally`] judges an iterate, and a [`Saddle`] makes the primal-dual step.
+//! leaves, and a [`Saddle`] makes the primal-dual step. Every method stops by [`optimality`].
 
 mod curvature;
 mod leaf;
 mod lifted;
 mod model;
-mod monitor;
 mod newton;
 mod objective;
+pub mod optimality;
 mod part;
 mod preconditioner;
 mod relaxation;
@@ -19,7 +19,6 @@ mod restriction;
 mod saddle;
 mod split;
 mod sweep;
-mod tally;
 mod tree;
 
 use majorant_core::{Error, Real, Result};
@@ -28,15 +27,13 @@ pub use curvature::Curvature;
 pub use leaf::Leaf;
 pub use lifted::{Lifted, REFRESH};
 pub use model::Model;
-pub use monitor::{Forces, INFEASIBLE_VIOLATION, Rounding, StallWatch, infeasible_share, is_near_rounding};
 pub use newton::{NewtonSystem, attainable_forcing, check_forcing};
-pub use objective::{Objective, Slope};
+pub use objective::{GradientInfo, Objective};
 pub use preconditioner::{Conditioner, Spectral, inverse_diagonal};
 pub use restriction::Restriction;
 pub use saddle::Saddle;
 pub use split::{Side, Split};
 pub use sweep::{Force, Pass, Sink, Site, Spare, Task, Visit};
-pub use tally::{Balance, Tally};
 pub use tree::Tree;
 
 pub use crate::resume::{Fallback, drive};

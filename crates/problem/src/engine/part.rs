@@ -22,8 +22,6 @@ pub(super) enum Role {
 pub(super) struct Smoothing<T> {
     pub(super) role: Role,
     pub(super) gamma: f64,
-    /// The `γ` that matched the objective's curvature at the start.
-    pub(super) balanced: f64,
     /// In the order of tiles.
     pub(super) shift: Option<Buffer<T>>,
     /// The Lipschitz constant of the gradient, without the factor.
@@ -40,13 +38,13 @@ impl<T: Real> Smoothing<T> {
             _ => Role::Envelope,
         };
         let bound = if role == Role::Envelope { Some(1.0) } else { leaf.applied.lipschitz() };
-        Self { role, gamma: 1.0, balanced: 1.0, shift: None, bound, typical: 1.0 }
+        Self { role, gamma: 1.0, shift: None, bound, typical: 1.0 }
     }
 }
 
 impl<T: Real> Variable for Smoothing<T> {
     fn keep(&mut self, state: &mut State<'_>) -> Result<()> {
-        keep!(state, self: gamma, balanced, shift, bound, typical; except role)
+        keep!(state, self: gamma, shift, bound, typical; except role)
     }
 }
 
@@ -90,7 +88,11 @@ impl<T: Real> Part<'_, T> {
 
     /// Writes the `p` that attains the envelope at `z`.
     pub(super) fn nearest(&self, at: Site<'_, T>, z: &[T], p: &mut [T]) -> Result<()> {
-        at.prox(z, if self.leaf.is_set() { 1.0 } else { self.leaf.weight / self.smoothing.gamma }, p)
+        at.prox(z, self.prox_step(), p)
+    }
+
+    fn prox_step(&self) -> f64 {
+        if self.leaf.is_set() { 1.0 } else { self.leaf.weight / self.smoothing.gamma }
     }
 
     /// Writes the gradient, and returns the value.
@@ -138,14 +140,10 @@ impl<T: Real> Part<'_, T> {
         Ok(())
     }
 
-    /// Writes `∇²f(z) v`. For an envelope the majorant on the pieces that are violated stands in.
+    /// Writes `∇²f(z) v`.
     pub(super) fn hessian(&self, at: Site<'_, T>, z: &[T], v: &[T], out: &mut [T]) -> Result<()> {
         match self.smoothing.role {
-            Role::Envelope if self.leaf.is_set() => at.outside(z, out).map(|()| kernels::multiply(out, v)),
-            Role::Envelope => {
-                out.copy_from_slice(v);
-                Ok(())
-            }
+            Role::Envelope => at.envelope_hessian(z, self.prox_step(), v, out),
             _ => at.hessian(z, v, out),
         }
     }

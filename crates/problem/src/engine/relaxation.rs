@@ -37,10 +37,13 @@ impl<T: Real> Objective<'_, T> {
             return Ok(());
         }
         let probe = self.tree.probe(cx)?;
+        let nudge = T::of(self.tree.nudge(x, cx)?);
         let mut sums = vec![[0.0; 3]; self.smoothings.len()];
         for (leaf, sums) in self.tree.leaves.iter().zip(&mut sums) {
             leaf.sweep(Pass::new(2).sums(sums), cx, &|Visit { at, mut spare, sums, .. }| {
-                let (image, z) = (at.image(&probe, spare.take()), at.point(x, spare.take()));
+                let (image, z) = (at.image(&probe, spare.take()), spare.take());
+                at.write_point(x, z);
+                kernels::add_scaled(z, nudge, image);
                 sums[0] += kernels::dot(image, image);
                 sums[1] += kernels::dot(z, z);
                 at.total(z).map(|value| sums[2] += value)
@@ -62,7 +65,6 @@ impl<T: Real> Objective<'_, T> {
             // A probe of a tiny problem can miss an operator, whose norm then serves.
             let gamma = trace / (frobenius.max(leaf.norm(cx)?.powi(2)) * smoothing.typical);
             smoothing.gamma = if gamma.is_normal() { gamma } else { 1.0 };
-            smoothing.balanced = smoothing.gamma;
         }
         Ok(())
     }

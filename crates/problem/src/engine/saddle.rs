@@ -8,15 +8,12 @@
 use majorant_core::internal::{Buffer, kernels, vector};
 use majorant_core::{Context, Progress, Real, Result, State, Status, Variable, keep};
 
-use super::{Balance, Force, Leaf, Lifted, Pass, Rounding, Side, Split, StallWatch, Tally, Visit};
-use super::{INFEASIBLE_VIOLATION, infeasible_share};
+use super::optimality::{DualResidual, Monitor, Sums, TermSums};
+use super::{Force, Leaf, Lifted, Pass, Side, Split, Visit};
 use crate::{Problem, Start};
 
 /// Iterations without a gain after which rounding is taken to have won, if the residual is near the precision.
 const PATIENCE: usize = 500;
-
-/// Iterations between tests for infeasibility, which cost a pass.
-const INFEASIBILITY_TEST: usize = 8;
 
 /// See the module.
 #[derive(Debug)]
@@ -32,16 +29,14 @@ pub struct Saddle<'p, T: Real> {
     /// `y` for each leaf on the dual side, in the order of tiles. It includes the leaf's weight.
     pub duals: Vec<Buffer<T>>,
     /// The sums of the last step, with each leaf's value.
-    pub tally: Tally,
+    pub sums: Sums,
     /// `x` and `x⁺`.
     base: Lifted<T>,
     next: Lifted<T>,
     /// `∇f + Aᵀy` for the next step, and for the last one.
     force: Buffer<T>,
     earlier: Buffer<T>,
-    rounding: Rounding,
-    watch: StallWatch,
-    count: usize,
+    monitor: Monitor,
     progress: Progress,
 }
 
@@ -77,12 +72,10 @@ impl<'p, T: Real> Saddle<'p, T> {
             tau: 1.0,
             sigmas: vec![1.0; count],
             relaxation: 1.0,
-            tally: Tally::new(count),
+            sums: Sums::new(count),
             force: Buffer::zeros(next.root().len())?,
             earlier: Buffer::zeros(next.root().len())?,
-            rounding: Rounding::new(next.root(), cx)?,
-            watch: StallWatch::new(PATIENCE),
-            count: 0,
+            monitor: Monitor::new(next.root(), PATIENCE, cx)?,
             progress: Progress::new(worth.objective, 1.0).with_violation(worth.violation),
             split,
             duals,
@@ -122,7 +115,7 @@ impl<'p, T: Real> Saddle<'p, T> {
     /// Makes the iterate the base of the next step, and computes the force there.
     fn restart(&mut self, cx: &Context) -> Result<()> {
         self.base.combine(0.0, &[(1.0, &self.next)], cx)?;
-        self.watch = StallWatch::new(PATIENCE);
+        self.monitor.restart();
         let Self { split, duals, next, .. } = self;
         let pulled = split.tree.pull_back(&mut self.force, cx, |index, force| {
             let (leaf, side) = (&split.tree.leaves[index], split.sides[index]);
@@ -157,23 +150,24 @@ impl<'p, T: Real> Saddle<'p, T> {
         self.split.tree.lift(&mut self.next, cx).map(|()| true)
     }
 
-    /// `y⁺ = prox_{σ h*}(y + σ A (2x⁺ − x))`, and the judgement of `x⁺`. Then the terms take the `coming` weights,
+    /// `y⁺ = prox_{σ h*}(y + σ A (2x⁺ − x))`, and the optimality of `x⁺`. Then the terms take the `coming` weights,
     /// given with their numbers, and their dual variables change in proportion at no cost.
     pub fn ascend(&mut self, coming: &[(usize, f64)], cx: &Context) -> Result<()> {
         std::mem::swap(&mut self.force, &mut self.earlier);
-        self.tally = Tally::new(self.duals.len());
-        let Self { split, duals, tally, base, next, sigmas, relaxation, .. } = self;
+        self.sums = Sums::new(self.duals.len());
+        let Self { split, duals, sums, base, next, sigmas, relaxation, .. } = self;
         let largest = split.tree.pull_back(&mut self.force, cx, |index, force: Force<'_, T>| {
             let leaf = &split.tree.leaves[index];
             let weight =
                 coming.iter().find(|(term, _)| *term == index && !leaf.is_set()).map(|(_, weight)| *weight);
-            let pass = tally.gathering(index, Pass::new(4).pushing(force).states([&mut duals[index]]));
+            let pass = sums.gathering(index, Pass::new(4).pushing(force).states([&mut duals[index]]));
             match split.sides[index] {
                 Side::Primal => Ok(()),
                 Side::Gradient => leaf.sweep(pass, cx, &|Visit { at, mut spare, sink, sums, .. }| {
                     let (z, u) = (at.point(next, spare.take()), spare.take());
-                    Tally::enter_gradient(leaf, at, z, u, sums)
-                        .map(|()| sink.push(weight.unwrap_or(leaf.weight), u))
+                    TermSums::of_gradient(at, z, u)?.add_to(sums);
+                    sink.push(weight.unwrap_or(leaf.weight), u);
+                    Ok(())
                 }),
                 Side::Dual => {
                     let growth = weight.map_or(1.0, |weight| ratio(weight, leaf.weight));
@@ -183,44 +177,40 @@ impl<'p, T: Real> Saddle<'p, T> {
                 }
             }
         })?;
-        tally.enter_primal(split, next, cx)?;
-        tally.close(cx)?;
-        self.count += 1;
-        self.judge(largest, cx)?;
+        split.gather_g(next, sums, cx)?;
+        sums.close(cx)?;
+        self.measure(largest, cx)?;
         if self.relaxation != 1.0 {
             vector::mix(&mut self.force, self.relaxation, 1.0 - self.relaxation, &self.earlier, cx)?;
         }
         coming.iter().try_for_each(|&(term, weight)| self.split.tree.set_weight(term, weight).map(drop))
     }
 
-    fn judge(&mut self, largest: f64, cx: &Context) -> Result<()> {
-        let (x, split) = (self.next.root(), &self.split);
-        let mut balance = match split.primal {
-            None => Balance::within(split.bounds, x, &self.force, cx)?,
-            Some(_) => self.balance_with_g(cx)?,
+    /// Finds the progress at `x⁺`, given the largest `‖Lᵀy‖` that is known.
+    fn measure(&mut self, largest_term: f64, cx: &Context) -> Result<()> {
+        let residual = match self.split.primal {
+            None => DualResidual::within(self.split.tree.bounds(), self.next.root(), &self.force, cx)?,
+            Some(index) => {
+                let residual = self.residual_with_g(cx)?;
+                self.sums.set_dual_norm(index, residual.largest_term);
+                residual
+            }
         };
-        balance.largest = balance.largest.max(largest);
-        let curvature = |index: usize| match (split.sides[index], &split.tree.leaves[index]) {
-            (Side::Dual, _) => self.sigmas[index],
-            (_, leaf) => leaf.weight * leaf.applied.facts().lipschitz.unwrap_or(0.0),
+        let Self { split: Split { tree, sides, .. }, sigmas, monitor, sums, next, .. } = self;
+        let stiffness = |index: usize| match (sides[index], &tree.leaves[index]) {
+            (Side::Dual, _) => sigmas[index],
+            (Side::Gradient, leaf) => leaf.weight * leaf.applied.facts().lipschitz.unwrap_or(0.0),
+            (Side::Primal, _) => 0.0,
         };
-        let forces = self.rounding.forces(x, cx)?;
-        let mut progress = self.tally.judge(split, balance, forces, curvature, cx)?;
-        let no_gain = self.watch.stalled::<T>(f64::INFINITY, progress.residual());
-        if progress.violation() > INFEASIBLE_VIOLATION
-            && self.count.is_multiple_of(INFEASIBILITY_TEST)
-            && self.diverges(cx)?
-        {
-            progress = progress.ending(Status::Infeasible);
-        } else if no_gain && super::is_near_rounding::<T>(progress.residual()) {
-            progress = progress.ending(Status::Stalled);
-        }
-        self.progress = progress;
+        monitor.follow(next.root(), cx)?;
+        let optimality = monitor.measure(tree, sums, residual.with_term(largest_term), &stiffness, cx)?;
+        let end = monitor.diagnose(tree, next, &optimality, &stiffness, cx)?;
+        self.progress = optimality.progress().ending_if(end);
         Ok(())
     }
 
     /// The proximal step shows that `(x − x⁺) / τ`, less the force that made it, is a subgradient of `g` at `x⁺`.
-    fn balance_with_g(&self, cx: &Context) -> Result<Balance> {
+    fn residual_with_g(&self, cx: &Context) -> Result<DualResidual> {
         let (rate, base, next) = (T::of(self.tau.recip()), self.base.root(), self.next.root());
         let [own, residual] = vector::sums(base.len(), cx, |range| {
             let mut block = [T::ZERO; vector::BLOCK];
@@ -231,30 +221,13 @@ impl<'p, T: Real> Saddle<'p, T> {
             kernels::add_scaled(u, T::ONE, &self.force[range]);
             [own, kernels::dot(u, u)]
         })?;
-        Ok(Balance { residual: residual.sqrt(), largest: own.sqrt(), slack: None })
-    }
-
-    /// Whether the constraints' dual variables alone grow, in a way that cancels or that the bounds absorb.
-    fn diverges(&self, cx: &Context) -> Result<bool> {
-        let mut pulls = [0.0_f64; 2];
-        for (index, leaf) in self.split.leaves(Side::Dual) {
-            let pull = &mut pulls[usize::from(leaf.is_set())];
-            *pull = pull.max(leaf.norm(cx)? * self.tally.own(index).sqrt());
-        }
-        let [terms, constraints] = pulls;
-        if terms > 1e-3 * constraints || constraints < T::EPSILON.sqrt() * vector::norm(&self.force, cx)? {
-            return Ok(false);
-        }
-        let mut change = cx.scratch(self.force.len())?;
-        vector::combine(&mut change, 1.0, &self.force, -1.0, &self.earlier, cx)?;
-        let left = Balance::within(self.split.bounds, self.next.root(), &change, cx)?.residual;
-        Ok(left < infeasible_share::<T>() * constraints)
+        Ok(DualResidual { norm: residual.sqrt(), largest_term: own.sqrt(), slack: None })
     }
 }
 
 impl<T: Real> Variable for Saddle<'_, T> {
     fn keep(&mut self, state: &mut State<'_>) -> Result<()> {
-        keep!(state, self: split, tau, sigmas, relaxation, duals, base, next, force, rounding, watch, count, progress; except tally, earlier)
+        keep!(state, self: split, tau, sigmas, relaxation, duals, base, next, force, monitor, progress; except sums, earlier)
     }
 }
 
@@ -286,9 +259,7 @@ impl<T: Real> DualStep<'_, T> {
         kernels::add_scaled(v, -T::ONE, p);
         kernels::scale(v, sigma);
 
-        Tally::enter_value(self.leaf, at, z, sums, maxima)?;
-        Tally::enter_dual(at, z, p, v, sums)?;
-        sums[Tally::OWN] += kernels::squared_distance(v, y);
+        TermSums::of_input(at, z, maxima)?.with_dual(at, z, p, 1.0, v)?.add_to(sums);
         kernels::mix(
             y,
             T::of(self.growth * (1.0 - self.relaxation)),

@@ -3,7 +3,8 @@
 use majorant_core::internal::{kernels, vector};
 use majorant_core::{Context, Error, Real, Result, State, Variable, keep};
 
-use super::{Leaf, Lifted, NEEDS_PROJECTION, Pass, Tree, Visit, limits};
+use super::optimality::{Sums, TermSums};
+use super::{Leaf, Lifted, NEEDS_PROJECTION, Pass, Tree, Visit};
 use crate::{Problem, Start, Term};
 
 /// How a splitting method treats a term or constraint.
@@ -24,8 +25,6 @@ pub struct Split<'p, T: Real> {
     pub tree: Tree<'p, T>,
     /// The side of each leaf.
     pub sides: Vec<Side>,
-    /// The bounds on the unknown.
-    pub bounds: Option<(T, T)>,
     /// The leaf in `g` that is not a bound.
     pub primal: Option<usize>,
 }
@@ -58,9 +57,8 @@ impl<'p, T: Real> Split<'p, T> {
         if let Some((term, reason)) = problem.terms().iter().find_map(|term| Some((term, objection(term)?))) {
             return Err(Error::unsupported(format!("{method} cannot treat {term}: {reason}")));
         }
-        let (tree, bounds) = (Tree::new(problem)?, limits(problem));
-        // Bounds that contradict each other have no projection, and are left to show the problem infeasible.
-        let bounds = bounds.filter(|(lower, upper)| lower <= upper);
+        let tree = Tree::new(problem)?;
+        let bounds = tree.bounds();
         let side = |leaf: &Leaf<'_, T>| match leaf.term.penalty() {
             _ if bounds.is_some() && leaf.term.bounds().is_some() => Side::Primal,
             penalty if penalty.is_smooth() && (!penalty.is_proximable() || prefers_gradient(leaf)) => {
@@ -81,7 +79,7 @@ impl<'p, T: Real> Split<'p, T> {
         let primal =
             candidates.position(|(leaf, &side)| side == Side::Dual && leaf.is_direct() && fits(leaf));
         primal.into_iter().for_each(|index| sides[index] = Side::Primal);
-        Ok(Self { tree, sides, bounds, primal })
+        Ok(Self { tree, sides, primal })
     }
 
     /// The leaves on one side, with their numbers.
@@ -97,7 +95,7 @@ impl<'p, T: Real> Split<'p, T> {
     }
 
     fn clip(&self, x: &mut [T], cx: &Context) -> Result<()> {
-        self.bounds.map_or(Ok(()), |(lower, upper)| vector::clamp(x, lower, upper, cx))
+        self.tree.bounds().map_or(Ok(()), |(lower, upper)| vector::clamp(x, lower, upper, cx))
     }
 
     /// Replaces the root of `v` by the proximal point of `step · g`. Its images are then wrong.
@@ -116,6 +114,17 @@ impl<'p, T: Real> Split<'p, T> {
             }
         }
         self.clip(v.root_mut(), cx)
+    }
+
+    /// Adds to `sums` those of the term in `g`, at a proximal point `x`. It needs no images.
+    pub fn gather_g(&self, x: &Lifted<T>, sums: &mut Sums, cx: &Context) -> Result<()> {
+        let Some(index) = self.primal else { return Ok(()) };
+        let pass = sums.gathering(index, Pass::new(1));
+        self.tree.leaves[index].sweep(pass, cx, &|Visit { at, mut spare, sums, maxima, .. }| {
+            let tile = TermSums::of_input(at, at.point(x, spare.take()), maxima)?;
+            TermSums { tangent_value: tile.value, ..tile }.add_to(sums);
+            Ok(())
+        })
     }
 
     /// The Lipschitz constant of `∇f`, or the leaf that has none.
@@ -157,6 +166,6 @@ impl<'p, T: Real> Split<'p, T> {
 impl<T: Real> Variable for Split<'_, T> {
     fn keep(&mut self, state: &mut State<'_>) -> Result<()> {
         state.require(&self.sides)?;
-        keep!(state, self: tree; except sides, bounds, primal)
+        keep!(state, self: tree; except sides, primal)
     }
 }

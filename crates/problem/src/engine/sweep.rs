@@ -140,7 +140,12 @@ pub struct Site<'a, T: Real> {
     cx: &'a Context,
 }
 
-impl<T: Real> Site<'_, T> {
+impl<'a, T: Real> Site<'a, T> {
+    /// The term or constraint.
+    pub fn leaf(&self) -> &'a Leaf<'a, T> {
+        self.leaf
+    }
+
     /// The tile of `L v`, made in `buffer` unless it is stored in one piece.
     pub fn image<'b>(&self, v: &'b Lifted<T>, buffer: &'b mut [T]) -> &'b [T] {
         self.stored(v).unwrap_or_else(|| {
@@ -212,6 +217,11 @@ impl<T: Real> Site<'_, T> {
     /// Writes the proximal point of `step · f` at `z`.
     pub fn prox(&self, z: &[T], step: f64, out: &mut [T]) -> Result<()> {
         self.leaf.applied.prox(self.place, z, step, out, self.cx)
+    }
+
+    /// Writes `v` less the derivative of that proximal map, along `v`.
+    pub fn envelope_hessian(&self, z: &[T], step: f64, v: &[T], out: &mut [T]) -> Result<()> {
+        self.leaf.applied.envelope_hessian(self.place, z, step, v, out, self.cx)
     }
 
     /// Writes one on the pieces of `z` that are outside the set, and zero elsewhere.

@@ -4,14 +4,19 @@ use majorant_core::internal::{Buffer, Probe, Stencil, check, vector};
 use majorant_core::{Context, Error, Operator, Real, Result, Scratch, Shape, State, Variable};
 use majorant_penalties::internal::Applied;
 
-use super::{Force, Leaf, Lifted, Pass, Visit};
+use super::optimality::Scale;
+use super::{Force, Leaf, Lifted, Pass, Visit, limits};
 use crate::{Evaluation, Problem, Start};
+
+/// The move off the start at which first curvatures are taken, as a share of the start's spread.
+const NUDGE: f64 = 3e-3;
 
 /// The unknown is node zero; every other node is an operator applied to an earlier node, and is stored.
 /// Terms hang on the nodes as [`Leaf`]s, with a last stencil that is not stored.
 #[derive(Debug)]
 pub struct Tree<'p, T: Real> {
     shape: &'p Shape,
+    bounds: Option<(T, T)>,
     /// Entry `i` makes node `i + 1` from its parent.
     branches: Vec<(usize, &'p dyn Operator<T>)>,
     /// The terms and constraints, in the problem's order.
@@ -31,7 +36,9 @@ fn flatten<'p, T: Real>(operator: &'p dyn Operator<T>, chain: &mut Vec<&'p dyn O
 impl<'p, T: Real> Tree<'p, T> {
     /// The tree of `problem`. It holds no array.
     pub fn new(problem: &'p Problem<'_, T>) -> Result<Self> {
-        let mut tree = Self { shape: problem.shape(), branches: Vec::new(), leaves: Vec::new() };
+        // Bounds that contradict each other have no projection, and are left to show the problem infeasible.
+        let bounds = limits(problem).filter(|(lower, upper)| lower <= upper);
+        let mut tree = Self { shape: problem.shape(), bounds, branches: Vec::new(), leaves: Vec::new() };
         for term in problem.terms() {
             let applied = Applied::new(term.penalty(), term.operator().codomain())?;
             let mut chain = Vec::new();
@@ -57,6 +64,11 @@ impl<'p, T: Real> Tree<'p, T> {
     /// The shape of the unknown.
     pub fn shape(&self) -> &'p Shape {
         self.shape
+    }
+
+    /// The bounds on the unknown.
+    pub fn bounds(&self) -> Option<(T, T)> {
+        self.bounds
     }
 
     /// Changes the weight of a leaf, and returns the old one.
@@ -108,6 +120,14 @@ impl<'p, T: Real> Tree<'p, T> {
         let signs = Probe::new(0).over(self.shape).map(|number| T::ONE.copysign(T::of(number)));
         probe.root_mut().iter_mut().zip(signs).for_each(|(value, sign)| *value = sign);
         self.lift(&mut probe, cx).map(|()| probe)
+    }
+
+    /// The factor on a [probe](Self::probe) that moves `x` a little. A term that the start fits exactly sits on its
+    /// kink, where its curvature tells nothing of what the run will meet.
+    pub fn nudge(&self, x: &Lifted<T>, cx: &Context) -> Result<f64> {
+        let [norm, spread] = Scale::norm_and_spread(x.root(), cx)?;
+        let size = if spread > T::EPSILON.powf(0.75) * norm { spread } else { norm };
+        Ok(NUDGE * size / (self.shape.whole().size() as f64).sqrt())
     }
 
     /// `x` with its images.

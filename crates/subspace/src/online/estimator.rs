@@ -89,7 +89,7 @@ impl<'p, T: Real> OnlineEstimator<'p, T> {
         }
         let Self { descent, moments, recursion, misfit, cx } = self;
         // Such a gradient is rounding error, which would lead far astray where `Rₙ` is singular.
-        if descent.slope.stationarity <= (4.0 * T::EPSILON).max(NOISE) {
+        if descent.info.optimality.stationarity <= (4.0 * T::EPSILON).max(NOISE) {
             return Ok(());
         }
         descent.choose(cx)?;
@@ -112,9 +112,9 @@ impl<'p, T: Real> OnlineEstimator<'p, T> {
 
     /// Finds `∇Fₙ(h) = Rₙh − rₙ + ∇Ψ(h)`, and its size beside those three forces.
     fn measure(&mut self) -> Result<()> {
-        let Descent { objective, x, gradient, slope, .. } = &mut self.descent;
+        let Descent { objective, x, gradient, info, .. } = &mut self.descent;
         let (image, vector) = (self.recursion.image(), &self.moments.vector[..]);
-        *slope = objective.gradient(x, gradient, &self.cx)?;
+        *info = objective.gradient(x, gradient, &self.cx)?;
         kernels::combine(&mut self.misfit, 1.0, image, -1.0, vector);
         let mut square = 0.0;
         for (g, misfit) in gradient.iter_mut().zip(self.misfit.iter()) {
@@ -122,9 +122,9 @@ impl<'p, T: Real> OnlineEstimator<'p, T> {
             *g = T::of(sum);
             square += sum * sum;
         }
-        let force = slope.norm.max(kernels::dot(image, image).max(kernels::dot(vector, vector)).sqrt());
-        slope.norm = square.sqrt();
-        slope.stationarity = if square == 0.0 { 0.0 } else { slope.norm / force };
+        let force = info.norm.max(kernels::dot(image, image).max(kernels::dot(vector, vector)).sqrt());
+        info.norm = square.sqrt();
+        info.optimality.stationarity = if square == 0.0 { 0.0 } else { info.norm / force };
         Ok(())
     }
 
@@ -135,7 +135,7 @@ impl<'p, T: Real> OnlineEstimator<'p, T> {
 
     /// `‖∇Fₙ(hₙ)‖`, where the last step began.
     pub fn gradient_norm(&self) -> f64 {
-        self.descent.slope.norm
+        self.descent.info.norm
     }
 
     /// The number of products of `Rₙ` with a vector so far.

@@ -2,9 +2,9 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use majorant_core::{Real, Result, State, Status, keep};
+use majorant_core::{Real, Result, State, keep};
 use majorant_problem::Term;
-use majorant_problem::engine::{INFEASIBLE_VIOLATION, NEEDS_PROJECTION, advice, infeasible_share};
+use majorant_problem::engine::{NEEDS_PROJECTION, advice};
 
 use super::{OuterLoop, Subproblem};
 
@@ -20,6 +20,9 @@ const BALANCE: Range<f64> = 0.1..0.3;
 /// A subproblem that takes fewer steps than this gains nothing from a smaller `γ`.
 const SLOW: usize = 5;
 
+/// The most by which halvings may outnumber doublings. Where rounding holds up the stationarity, no `γ` is small enough.
+const MOST_HALVINGS: usize = 20;
+
 /// The augmented Lagrangian method: minimises `F(x) + Σ γ/2 d²(M x + s, C)` by local MMS, and then sets
 /// `s ← M x + s − P(M x + s)`. So it meets the constraints at a finite `γ`, and returns their dual variables `γ s`.
 /// A convex term without a gradient is treated likewise, with its proximal map for `P`.
@@ -31,6 +34,8 @@ pub struct Multipliers {
     share: Option<f64>,
     /// Each `‖r‖` at the last update.
     distances: Vec<f64>,
+    /// The updates that found the penalties too stiff, less those that have since found them too soft.
+    halvings: usize,
 }
 
 impl Multipliers {
@@ -44,7 +49,7 @@ impl Multipliers {
 
 /// The largest `γ ‖M‖ ‖r‖`.
 fn pull<T: Real>(inner: &Subproblem<'_, '_, T>) -> Result<f64> {
-    let (leaves, distances) = (&inner.descent.objective.tree.leaves, &inner.descent.slope.distances);
+    let (leaves, distances) = (&inner.descent.objective.tree.leaves, &inner.descent.info.distances);
     leaves.iter().zip(distances).enumerate().try_fold(0.0, |most: f64, (term, (leaf, distance))| {
         Ok(most.max(inner.gamma(term).unwrap_or(0.0) * leaf.norm(inner.cx)? * distance))
     })
@@ -58,30 +63,28 @@ impl<T: Real> OuterLoop<T> for Multipliers {
         if bound == 0.0 || !is_due {
             return Ok(());
         }
-        let slope = inner.descent.slope.clone();
+        let info = inner.descent.info.clone();
         inner.update_multipliers()?;
 
         // A larger γ trades stationarity for feasibility, and the residual is the worse of the two.
-        let balance = slope.violation.max(slope.penalty_gap) / slope.stationarity;
-        for (term, (&now, &before)) in slope.distances.iter().zip(&self.distances).enumerate() {
+        let balance = info.optimality.violation.max(info.optimality.gap) / info.optimality.stationarity;
+        let is_too_stiff = balance < BALANCE.start && steps >= SLOW && self.halvings < MOST_HALVINGS;
+        let is_too_soft = balance > BALANCE.end;
+        for (term, (&now, &before)) in info.distances.iter().zip(&self.distances).enumerate() {
             let Some(gamma) = inner.gamma(term).filter(|_| now > 0.0) else { continue };
-            if balance < BALANCE.start && steps >= SLOW {
+            if is_too_stiff {
                 inner.set_gamma(term, 0.5 * gamma)?;
-            } else if balance > BALANCE.end && now > 0.5 * before {
+            } else if is_too_soft && now > 0.5 * before {
                 inner.set_gamma(term, 2.0 * gamma)?;
             }
         }
-        self.distances = slope.distances;
+        self.halvings = (self.halvings + usize::from(is_too_stiff)).saturating_sub(usize::from(is_too_soft));
+        self.distances = info.distances;
 
-        // The gradient changes by Σ γ Mᵀr. If that vanishes and r does not, the constraints pull against each other.
+        // The gradient changes by Σ γ Mᵀr.
         let (change, bound) = (inner.settle()?, pull(inner)?);
         if bound > 0.0 {
             self.share = Some(change / bound);
-        }
-        let is_measurable = bound > T::EPSILON.sqrt() * (slope.forces[0] + slope.forces[1]);
-        if is_measurable && change < infeasible_share::<T>() * bound && slope.violation > INFEASIBLE_VIOLATION
-        {
-            inner.descent.end = Some(Status::Infeasible);
         }
         Ok(())
     }
@@ -103,6 +106,6 @@ impl<T: Real> OuterLoop<T> for Multipliers {
     }
 
     fn checkpoint(&mut self, state: &mut State<'_>) -> Result<()> {
-        keep!(state, self: share, distances)
+        keep!(state, self: share, distances, halvings)
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use majorant_core::internal::check;
 use majorant_core::{Real, Result, State, keep};
 use majorant_problem::Term;
-use majorant_problem::engine::{Slope, advice};
+use majorant_problem::engine::advice;
 
 use super::{OuterLoop, Schedule, Subproblem};
 
@@ -73,8 +73,8 @@ impl PMms {
             return inner.gradient_norm() < self.epsilon;
         }
         // The last bound falls even if the violation cannot, so that an infeasible problem shows itself.
-        let slope = &inner.descent.slope;
-        let error = slope.violation.max(slope.penalty_gap).min(self.gammas[1].sqrt().recip());
+        let optimality = &inner.descent.info.optimality;
+        let error = optimality.violation.max(optimality.gap).min(self.gammas[1].sqrt().recip());
         error > 0.0 && (inner.stationarity() <= error || inner.is_stalled())
     }
 }
@@ -93,7 +93,7 @@ impl<T: Real> OuterLoop<T> for PMms {
         self.gammas = [last, check::positive("the schedule's γ", gamma)?];
         self.epsilon = check::non_negative("the schedule's ε", epsilon)?;
 
-        let Slope { value, smoothed, .. } = inner.descent.slope;
+        let (value, smoothed) = (inner.descent.info.optimality.objective, inner.descent.info.smoothed);
         let unmoved = value + gamma / last * (smoothed - value);
         if self.j > 1 && !self.cold {
             let factor = (last.recip() - gamma.recip()) / (earlier.recip() - last.recip());
@@ -112,7 +112,7 @@ impl<T: Real> OuterLoop<T> for PMms {
         }
         if self.j > 2 && !self.cold && !self.unguarded {
             inner.settle()?;
-            if inner.descent.slope.smoothed > unmoved + TOLERATED_RISE * unmoved.abs() {
+            if inner.descent.info.smoothed > unmoved + TOLERATED_RISE * unmoved.abs() {
                 inner.retract()?;
             }
         }

@@ -4,14 +4,10 @@ use std::fmt;
 
 use majorant_core::internal::check;
 use majorant_core::{Context, Progress, Real, Result, Run, State, Status, keep};
-use majorant_problem::engine::{INFEASIBLE_VIOLATION, Lifted, StallWatch, infeasible_share};
+use majorant_problem::engine::{GradientInfo, Lifted};
 
 use super::OuterLoop;
 use crate::descent::Descent;
-
-/// Steps without a gain in the residual after which a sequence of subproblems has stalled, if they are also
-/// being solved to the limit of rounding.
-const PATIENCE: usize = 300;
 
 /// The smooth problem on which an [`OuterLoop`]'s steps work. Terms and constraints have their numbers in the
 /// [`Problem`](crate::Problem).
@@ -43,17 +39,17 @@ impl<T: Real> Subproblem<'_, '_, T> {
 
     /// How near the iterate is to a solution of the problem itself.
     pub fn progress(&self) -> Progress {
-        self.descent.slope.progress()
+        self.descent.info.progress()
     }
 
     /// The norm of the subproblem's gradient.
     pub fn gradient_norm(&self) -> f64 {
-        self.descent.slope.norm
+        self.descent.info.norm
     }
 
-    /// That norm relative to the largest of the forces that it sums.
+    /// That norm relative to the problem's own scale.
     pub fn stationarity(&self) -> f64 {
-        self.descent.slope.stationarity
+        self.descent.info.optimality.stationarity
     }
 
     /// Whether rounding keeps the steps from solving it any better. Unless it is changed, the run then ends.
@@ -94,6 +90,11 @@ impl<T: Real> Subproblem<'_, '_, T> {
         Ok(())
     }
 
+    /// What the last gradient pass found.
+    pub(crate) fn info(&self) -> &GradientInfo {
+        &self.descent.info
+    }
+
     /// Takes back the move of the last extrapolation.
     pub(super) fn retract(&mut self) -> Result<()> {
         self.changed = true;
@@ -124,13 +125,12 @@ pub(crate) struct Nested<'p, T: Real> {
     descent: Descent<'p, T>,
     mark: Option<Lifted<T>>,
     begun: usize,
-    watch: StallWatch,
     end: Option<Status>,
 }
 
 impl<'p, T: Real> Nested<'p, T> {
     pub(crate) fn new(outer: Box<dyn OuterLoop<T>>, descent: Descent<'p, T>) -> Self {
-        Self { outer, descent, mark: None, begun: 0, watch: StallWatch::new(PATIENCE), end: None }
+        Self { outer, descent, mark: None, begun: 0, end: None }
     }
 }
 
@@ -149,22 +149,19 @@ impl<T: Real> Run<T> for Nested<'_, T> {
         }
         descent.step(cx)?;
 
-        let slope = &descent.slope;
-        let [terms, constraints] = slope.forces;
-        let cancel = slope.norm + terms < infeasible_share::<T>() * constraints;
-        let is_rounding = slope.stationarity <= 1e3 * T::EPSILON || descent.end == Some(Status::Stalled);
-        let no_gain = self.watch.stalled::<T>(f64::INFINITY, slope.progress().residual());
         self.end = match descent.end {
             Some(Status::NotFinite) => descent.end,
-            _ if cancel && slope.violation > INFEASIBLE_VIOLATION => Some(Status::Infeasible),
-            // Without penalties the steps' own watch serves, and a stand-in's residual need not fall.
-            _ => (no_gain && is_rounding && descent.objective.is_penalised()).then_some(Status::Stalled),
+            // The outer loop may still change a subproblem that has stalled.
+            _ if descent.objective.is_penalised() => {
+                descent.objective.diagnose(&descent.x, &descent.info, cx)?
+            }
+            _ => None,
         };
         Ok(())
     }
 
     fn progress(&self) -> Progress {
-        self.end.into_iter().fold(self.descent.slope.progress(), Progress::ending)
+        self.descent.info.progress().ending_if(self.end)
     }
 
     fn x(&self) -> &[T] {
@@ -180,14 +177,14 @@ impl<T: Real> Run<T> for Nested<'_, T> {
     }
 
     fn reweight(&mut self, term: usize, weight: f64, cx: &Context) -> Result<bool> {
-        (self.watch, self.end) = (StallWatch::new(PATIENCE), None);
+        self.end = None;
         self.descent.reweight(term, weight, cx)
     }
 
     fn checkpoint(&mut self, state: &mut State<'_>, cx: &Context) -> Result<()> {
         self.descent.checkpoint(state, cx)?;
         self.outer.checkpoint(state)?;
-        keep!(state, self: mark, begun, watch, end; except outer, descent)?;
+        keep!(state, self: mark, begun, end; except outer, descent)?;
         let Self { outer, descent, mark, begun, .. } = self;
         let mut inner = Subproblem { descent, cx, mark, begun: *begun, changed: false };
         if state.is_restoring() { outer.reinstate(&mut inner) } else { Ok(()) }

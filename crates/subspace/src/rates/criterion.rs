@@ -79,7 +79,7 @@ impl<'p> Criterion<'p> {
 
     pub(super) fn at(&mut self, h: &[f64]) -> Result<Point> {
         let (lifted, mut gradient) = (self.objective.tree.lifted_from(h, &self.cx)?, vec![0.0; self.size]);
-        let mut value = self.objective.gradient(&lifted, &mut gradient, &self.cx)?.value;
+        let mut value = self.objective.gradient(&lifted, &mut gradient, &self.cx)?.optimality.objective;
         let mut magnitude = value.abs();
         if let Some((matrix, vector)) = self.moments {
             for (i, row) in matrix.chunks_exact(self.size).enumerate() {

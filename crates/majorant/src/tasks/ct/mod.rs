@@ -164,7 +164,7 @@ impl<'a, T: Real> Configured<'a, T> for Ct<'a, T> {
     }
 
     /// The image has long ceased to change at this residual, and a product is dear.
-    fn stop_for(&self, _: &Array<T>) -> Stop {
+    fn default_stop(&self) -> Stop {
         Stop::default().tolerance(1e-3)
     }
 

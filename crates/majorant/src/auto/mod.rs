@@ -1,11 +1,19 @@
 //! The choice of a method from a problem's structure.
 
+mod handover;
+
 use majorant_classical::{Admm, Fista, PrimalDual};
 use majorant_core::{Context, Real, Result, Run, Stop};
 use majorant_problem::{Method, MethodExt, Plan, Problem, Solution, Start, Term};
 use majorant_subspace::{Graduated, MemoryGradient, Multipliers, PMms};
 
-/// The method that suits the problem. The report names it, and says why.
+use handover::Handover;
+
+/// An iteration of FISTA with an inner loop takes about as long as so many plain ones.
+const NESTED_COST: usize = 20;
+
+/// The method that suits the problem. The report names it, and says why. A small convex problem on which that method
+/// is slow is finished by Newton's method.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Auto;
@@ -68,7 +76,14 @@ impl<T: Real> Method<T> for Auto {
         from: Start<'_, T>,
         cx: &Context,
     ) -> Result<Box<dyn Run<T> + 'p>> {
-        choose(problem)?.0.start(problem, from, cx)
+        let (method, _) = choose(problem)?;
+        let run = method.start(problem, from, cx)?;
+        if !Handover::suits(problem) {
+            return Ok(run);
+        }
+        let needs_prox = |term: &Term<'_, T>| !term.penalty().is_smooth() && term.bounds().is_none();
+        let is_nested = method.name() == "fista" && problem.terms().iter().any(needs_prox);
+        Ok(Box::new(Handover::new(problem, run, if is_nested { NESTED_COST } else { 1 })))
     }
 }
 

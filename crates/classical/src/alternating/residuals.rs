@@ -1,0 +1,116 @@
+//! Measures an iterate by the blocks' dual variables.
+
+use majorant_core::internal::{kernels, vector};
+use majorant_core::{Context, Progress, Real, Result, State, Variable, keep};
+use majorant_problem::engine::optimality::{DualResidual, Monitor, Sums, TermSums};
+use majorant_problem::engine::{Force, Leaf, Lifted, Pass, Split, Tree, Visit};
+
+use super::part::{Kind, Part};
+
+/// Measurements without a gain after which rounding is taken to have won, if the residual is near the precision.
+const PATIENCE: usize = 100;
+
+/// See the module.
+#[derive(Debug)]
+pub(super) struct Residuals {
+    monitor: Monitor,
+    /// The residual at the last measurement.
+    residual: f64,
+}
+
+/// Whether the leaf is a bound that every iterate meets.
+fn is_met<T: Real>(tree: &Tree<'_, T>, leaf: &Leaf<'_, T>) -> bool {
+    tree.bounds().is_some() && leaf.term.bounds().is_some()
+}
+
+impl Residuals {
+    pub(super) fn new<T: Real>(x: &[T], cx: &Context) -> Result<Self> {
+        Ok(Self { monitor: Monitor::new(x, PATIENCE, cx)?, residual: 1.0 })
+    }
+
+    /// Forgets the residuals so far, which were those of another problem.
+    pub(super) fn restart(&mut self) {
+        self.monitor.restart();
+    }
+
+    /// The objective and the violation at the iterate, with the last measurement's residual. It takes no product.
+    pub(super) fn evaluate<T: Real>(
+        &self,
+        Split { tree, .. }: &Split<'_, T>,
+        shown: &Lifted<T>,
+        cx: &Context,
+    ) -> Result<Progress> {
+        let mut sums = Sums::new(tree.leaves.len());
+        for (index, leaf) in tree.leaves.iter().enumerate().filter(|(_, leaf)| !is_met(tree, leaf)) {
+            let pass = sums.gathering(index, Pass::new(1));
+            leaf.sweep(pass, cx, &|Visit { at, mut spare, sums, maxima, .. }| {
+                TermSums::of_input(at, at.point(shown, spare.take()), maxima)?.add_to(sums);
+                Ok(())
+            })?;
+        }
+        sums.close(cx)?;
+        let found = self.monitor.measure(tree, &sums, DualResidual::default(), &|_| 0.0, cx)?;
+        Ok(Progress::new(found.objective, self.residual).with_violation(found.violation))
+    }
+
+    /// How near the iterate `shown` is to a solution, at the cost of one adjoint product. The quadratic terms'
+    /// dual variables are their gradients at `x`, where they nearly cancel the blocks'.
+    pub(super) fn measure<T: Real>(
+        &mut self,
+        Split { tree, .. }: &Split<'_, T>,
+        parts: &[Part<T>],
+        [x, shown]: [&Lifted<T>; 2],
+        cx: &Context,
+    ) -> Result<Progress> {
+        let mut sums = Sums::new(parts.len());
+        let mut gather = |index: usize, force: Force<'_, T>| {
+            let (leaf, part) = (&tree.leaves[index], &parts[index]);
+            let Some(kind) = part.kind else { return Ok(()) };
+            let is_met = is_met(tree, leaf);
+            let pass = sums.gathering(index, Pass::new(3).pushing(force));
+            leaf.sweep(pass, cx, &|Visit { at, mut spare, sink, sums, maxima, .. }| {
+                let (z, p, u) = (at.point(shown, spare.take()), spare.take(), spare.take());
+                let scale = if kind == Kind::Quadratic {
+                    at.write_point(x, p);
+                    at.gradient(p, u)?;
+                    leaf.weight
+                } else {
+                    p.copy_from_slice(at.share(&part.p));
+                    kernels::combine(u, T::ONE, at.share(&part.s), -T::ONE, p);
+                    part.curvature
+                };
+                let tile = if is_met { TermSums::default() } else { TermSums::of_input(at, z, maxima)? };
+                tile.with_dual(at, z, p, scale, u)?.add_to(sums);
+                sink.push(scale, u);
+                Ok(())
+            })
+        };
+        // The duality gap gives the bounds their best multiplier, so their own comes last.
+        let mut sum = cx.scratch(x.root().len())?;
+        let largest_term = tree.pull_back(&mut sum, cx, |index, force| {
+            if is_met(tree, &tree.leaves[index]) { Ok(()) } else { gather(index, force) }
+        })?;
+        let slack = match tree.bounds().filter(|(lower, upper)| lower.is_finite() && upper.is_finite()) {
+            None => None,
+            finite => DualResidual::within(finite, shown.root(), &sum, cx)?.slack,
+        };
+        for index in (0..parts.len()).filter(|&index| is_met(tree, &tree.leaves[index])) {
+            gather(index, Force { target: &mut sum, written: &mut true })?;
+        }
+        sums.close(cx)?;
+
+        let residual = DualResidual { norm: vector::norm(&sum, cx)?, largest_term, slack };
+        let stiffness = |index: usize| parts[index].curvature;
+        self.monitor.follow(shown.root(), cx)?;
+        let optimality = self.monitor.measure(tree, &sums, residual, &stiffness, cx)?;
+        let end = self.monitor.diagnose(tree, x, &optimality, &stiffness, cx)?;
+        self.residual = optimality.progress().residual();
+        Ok(optimality.progress().ending_if(end))
+    }
+}
+
+impl Variable for Residuals {
+    fn keep(&mut self, state: &mut State<'_>) -> Result<()> {
+        keep!(state, self: monitor, residual)
+    }
+}
