@@ -1,6 +1,7 @@
 //! The `majorant` command: a thin edge on the library of the same name. This library lets the Python package
 //! install the command too. It is internal: its API carries no promise.
 
+mod allocator;
 mod cluster;
 mod commands;
 mod progress;
@@ -42,8 +43,11 @@ enum Commands {
 }
 
 /// Runs a command line, whose first word is the program, and returns its exit code. It takes charge of the process's
-/// signals.
+/// signals and of its failures to allocate.
 pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
+    if let Err(error) = allocator::take_charge() {
+        return exit_code(Err(error));
+    }
     let words: Vec<_> = words.into_iter().collect();
     cluster::together(&words, || execute(&words), exit_code)
 }

@@ -1,18 +1,22 @@
 //! What a computation borrows from its caller: threads, scratch memory and other processes.
 
 use std::any::Any;
+use std::error::Error as _;
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::internal::{Buffer, Group};
+use crate::internal::{Buffer, Group, memory};
 use crate::{Error, ErrorKind, Real, Result};
 
 const MAX_THREADS: usize = 1024;
+
+/// The size of a thread's stack, as Rust makes it.
+const STACK_BYTES: usize = 2 << 20;
 
 /// Below this many elements, waking other threads costs more than they save.
 const PARALLEL_SIZE: usize = 1 << 16;
@@ -51,23 +55,18 @@ pub struct Products {
 }
 
 impl Context {
-    /// A context for one process that uses every core.
+    /// A context for one process that uses every core, or one thread if the system denies it more.
     pub fn new() -> Self {
         Self::default()
     }
 
     /// A context for one process that uses `count` threads.
     pub fn with_threads(count: usize) -> Result<Self> {
-        let threads =
-            match count {
-                1 => Threads::One,
-                2..=MAX_THREADS => Threads::Pool(
-                    rayon::ThreadPoolBuilder::new().num_threads(count).build().map(Arc::new).map_err(
-                        |e| Error::new(ErrorKind::Io, format!("cannot start {count} threads: {e}")),
-                    )?,
-                ),
-                _ => return Err(Error::argument("threads", count, format_args!("1 to {MAX_THREADS}"))),
-            };
+        let threads = match count {
+            1 => Threads::One,
+            2..=MAX_THREADS => Threads::Pool(Arc::new(pool(count)?)),
+            _ => return Err(Error::argument("threads", count, format_args!("1 to {MAX_THREADS}"))),
+        };
         Ok(Self { threads, ..Self::default() })
     }
 
@@ -86,8 +85,8 @@ impl Context {
     /// The number of threads.
     pub fn threads(&self) -> usize {
         match &self.threads {
-            Threads::Ambient => rayon::current_num_threads(),
-            Threads::One => 1,
+            Threads::Ambient if has_ambient_pool() => rayon::current_num_threads(),
+            Threads::Ambient | Threads::One => 1,
             Threads::Pool(pool) => pool.current_num_threads(),
         }
     }
@@ -172,6 +171,32 @@ impl Context {
         let pools: [&dyn Any; 2] = [&self.spare_f32, &self.spare_f64];
         lock(pools.into_iter().find_map(|pool| pool.downcast_ref()).expect("Real is f32 or f64"))
     }
+}
+
+/// A pool of `count` threads.
+fn pool(count: usize) -> Result<rayon::ThreadPool> {
+    require_stacks(count)?;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count).build();
+    pool.map_err(|error| Error::new(ErrorKind::Io, format!("cannot start {count} threads: {error}")))
+}
+
+/// Whether the caller is in a pool, or rayon's global one runs. Left to start that by itself, rayon panics if it cannot.
+fn has_ambient_pool() -> bool {
+    static HAS_GLOBAL_POOL: OnceLock<bool> = OnceLock::new();
+    let start = || {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        // An error without a cause says that the pool was running already.
+        let build =
+            || rayon::ThreadPoolBuilder::new().build_global().err().is_none_or(|e| e.source().is_none());
+        require_stacks(cores).is_ok() && build()
+    };
+    rayon::current_thread_index().is_some() || *HAS_GLOBAL_POOL.get_or_init(start)
+}
+
+/// A thread that gets its stack but nothing more aborts the process, so room for all is asked for first.
+fn require_stacks(threads: usize) -> Result<()> {
+    let with_margin = STACK_BYTES + STACK_BYTES / 16;
+    memory::require(threads * with_margin, format_args!("starting {threads} threads"))
 }
 
 fn lock<V>(mutex: &Mutex<V>) -> MutexGuard<'_, V> {

@@ -1,13 +1,21 @@
 //! Refuses work that cannot fit in memory, before the system kills it.
 
 use std::fmt::Display;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use memmap2::MmapMut;
+
+use super::capacity;
 use crate::{Error, ErrorKind, Real, Result};
 
 /// Requests below this many bytes are granted without asking the system.
-const TRIVIAL: usize = 1 << 28;
+const TRIVIAL: usize = 1 << 20;
+
+/// What must be left after a request, for stacks and for the trivial requests that follow it.
+const HEADROOM: usize = 8 << 20;
+
+/// From this size on the program's allocator is asked too, since it may have a cap of its own.
+const LARGE: usize = 1 << 28;
 
 static PROCESSES: AtomicUsize = AtomicUsize::new(1);
 
@@ -16,22 +24,33 @@ pub fn share_among(processes: usize) {
     PROCESSES.store(processes.max(1), Ordering::Relaxed);
 }
 
-/// Fails if `what`, which needs `bytes`, exceeds the machine's memory.
+/// Fails if `what`, which needs `bytes`, exceeds the machine's memory or what the system still grants.
 pub fn require(bytes: usize, what: impl Display) -> Result<()> {
     if bytes < TRIVIAL {
         return Ok(());
     }
     let processes = PROCESSES.load(Ordering::Relaxed);
-    let shortage = match installed().map(|total| total / processes) {
+    let shortage = match capacity::installed().map(|total| total / processes) {
         Some(share) if bytes > share && processes > 1 => {
             format!("each of this machine's {processes} processes has {}", readable(share))
         }
         Some(total) if bytes > total => format!("this machine has {}", readable(total)),
-        _ if Vec::<u8>::new().try_reserve_exact(bytes).is_err() => "the system refuses that much".into(),
-        _ => return Ok(()),
+        _ if is_granted(bytes) => return Ok(()),
+        _ => match capacity::ulimit() {
+            Some((limit, command)) => {
+                format!("too little is left of the {} that `{command}` allows", readable(limit))
+            }
+            None => "the system refuses that much".into(),
+        },
     };
     let message = format!("{what} needs {} of memory, but {shortage}", readable(bytes));
     Err(Error::new(ErrorKind::OutOfMemory, message))
+}
+
+/// Whether so many `bytes` can be had now. The trial touches no page, so it takes microseconds.
+fn is_granted(bytes: usize) -> bool {
+    let is_mapped = MmapMut::map_anon(bytes.saturating_add(HEADROOM)).is_ok();
+    is_mapped && (bytes < LARGE || Vec::<u8>::new().try_reserve_exact(bytes).is_ok())
 }
 
 /// `len` zeros, or an error if they cannot fit.
@@ -58,19 +77,6 @@ fn prefer_huge_pages<T>(values: &[T]) {
         // right to use it. A refusal costs only speed.
         unsafe { libc::madvise(start.wrapping_add(skipped).cast_mut().cast(), len, libc::MADV_HUGEPAGE) };
     }
-}
-
-/// The machine's memory or its control group's limit, whichever is less, where the system tells.
-fn installed() -> Option<usize> {
-    static TOTAL: OnceLock<Option<usize>> = OnceLock::new();
-    let number = |path: &str| -> Option<usize> {
-        std::fs::read_to_string(path).ok()?.split_whitespace().find_map(|word| word.parse().ok())
-    };
-    *TOTAL.get_or_init(|| {
-        let physical = number("/proc/meminfo").map(|kibibytes| kibibytes.saturating_mul(1024));
-        let limits = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
-        limits.into_iter().filter_map(number).chain(physical).min()
-    })
 }
 
 fn readable(bytes: usize) -> String {

@@ -1,6 +1,7 @@
 //! Machinery shared by the `majorant` crates. It is not part of the public API and carries no promise.
 
 mod buffer;
+pub mod capacity;
 pub mod check;
 pub mod checkpoint;
 mod gather;

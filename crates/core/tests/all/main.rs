@@ -1,6 +1,7 @@
 //! Tests against plain twins, toy methods and wrong operators.
 
 mod arrays;
+mod capacity;
 mod context;
 mod driver;
 mod kernels;
