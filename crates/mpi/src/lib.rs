@@ -38,10 +38,17 @@ struct World {
 }
 
 impl Job {
-    /// Joins the other processes. All later calls must come from this thread.
+    /// Joins the other processes. All later calls must come from this thread. It fails if the MPI library allows no
+    /// other thread in the process.
     pub fn join() -> Result<Self> {
-        let (universe, _) = mpi::initialize_with_threading(Threading::Funneled)
+        let (universe, granted) = mpi::initialize_with_threading(Threading::Funneled)
             .ok_or_else(|| Error::new(ErrorKind::Io, "MPI has already been started in this process"))?;
+        if granted < Threading::Funneled {
+            return Err(Error::unsupported(format!(
+                "the MPI library grants the thread level {granted:?}; expected at least Funneled, since other threads \
+                 work beside the one that calls it"
+            )));
+        }
         let (rank, count) = (universe.world().rank() as usize, universe.world().size() as usize);
         memory::share_among(universe.world().split_shared(0).size() as usize);
         Ok(Self {

@@ -11,7 +11,7 @@ const ECHO: Duration = Duration::from_millis(500);
 /// Set once there is a run to interrupt.
 static CANCELLATION: OnceLock<Cancellation> = OnceLock::new();
 
-/// The flag that Ctrl-C and SIGTERM raise from now on. A second Ctrl-C ends the process at once.
+/// The flag that Ctrl-C and the signals of [`prepare`] raise from now on. A second Ctrl-C ends the process at once.
 pub(crate) fn cancellation() -> Cancellation {
     let arm = || {
         let (cancellation, mut first) = (Cancellation::new(), None);
@@ -28,15 +28,16 @@ pub(crate) fn cancellation() -> Cancellation {
     CANCELLATION.get_or_init(arm).clone()
 }
 
-/// Takes charge of SIGTERM, and makes a write past the size limit fail as one to a full disk does. Threads inherit
+/// Takes charge of SIGTERM, SIGUSR1 and SIGXCPU, and makes a write past the size limit fail as one to a full disk does. Threads inherit
 /// this, so it must come before the first of them. SIGHUP is left alone, for `nohup`.
 #[cfg(unix)]
 pub(crate) fn prepare() {
-    use nix::sys::signal::{SigSet, Signal};
+    use nix::sys::signal::Signal;
 
     static ONCE: std::sync::Once = std::sync::Once::new();
     ONCE.call_once(|| {
-        let termination = SigSet::from(Signal::SIGTERM);
+        // Schedulers warn of the end of a job with the last two.
+        let termination = Signal::SIGTERM | Signal::SIGUSR1 | Signal::SIGXCPU;
         let listen = move || {
             while termination.wait().is_ok() {
                 CANCELLATION.get().map_or_else(|| std::process::exit(130), Cancellation::cancel);

@@ -96,7 +96,7 @@ fn a_task_survives_ten_kills() {
 fn a_signal_writes_the_iterate_and_a_checkpoint_and_says_how_to_go_on() {
     // With so short a step it never ends.
     let solve = "solve p.toml --method condat-vu:alpha=1e-12 --tolerance 0";
-    for signal in ["INT", "TERM"] {
+    for signal in ["INT", "TERM", "USR1", "XCPU"] {
         let scratch = folder();
         let folder = scratch.path();
         majorant(folder, &format!("{solve} -o early.npy --max-iterations 3 --checkpoint early.h5"));
