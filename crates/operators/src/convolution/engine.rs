@@ -23,7 +23,10 @@ pub enum Method {
 impl Method {
     /// The fastest, by a model whose unit is one tap on one value. It does not depend on the processor.
     pub(super) fn choose<T: Real>(psf: &Array<T>, margins: &[Margins], output: &Shape) -> Self {
-        let (dims, axes, size) = (psf.shape().dims(), acting_axes(psf.shape()), output.size() as f64);
+        let (dims, axes) = (psf.shape().dims(), acting_axes(psf.shape()));
+        // The adjoint writes the input, which a wide PSF with a valid boundary makes far larger than the output.
+        let input: f64 = margins.iter().map(|margins| margins.n as f64).product();
+        let size = (input + output.size() as f64) / 2.0;
         let direct = size * (15.0 + psf.iter().filter(|&&h| h != T::ZERO).count() as f64);
         let passes: f64 = axes.iter().map(|&axis| 1.0 + dims[axis] as f64).sum();
         let separable = factors(psf).map_or(f64::INFINITY, |_| size * passes);

@@ -12,6 +12,12 @@ use crate::spectral::root;
 /// Up to this length, Horner's rule is faster than planning an FFT.
 const HORNER_TAPS: usize = 48;
 
+/// Up to this extent, [`Sums`] are faster than an FFT for a PSF that is not separable.
+const SUMMED_TAPS: usize = 128;
+
+/// The most points of that FFT. It takes about 32 bytes for each, and the sums take next to nothing.
+const MAX_GRID: usize = 1 << 24;
+
 /// The gains on `domain`, at extent one along the axes where the PSF has it.
 pub(super) fn gains<T: Real>(psf: &Array<T>, domain: &Shape, cosine: bool) -> Result<Array<T>> {
     let extent = |(&k, &n): (&usize, &usize)| if k == 1 { 1 } else { n };
@@ -19,6 +25,11 @@ pub(super) fn gains<T: Real>(psf: &Array<T>, domain: &Shape, cosine: bool) -> Re
     let mut gains = Array::zeros(&dims)?;
     let period = |axis: usize| if cosine { 2 * dims[axis] } else { dims[axis] };
     let Some(factors) = factors(psf) else {
+        let periods: Vec<_> = (0..dims.len()).map(|a| if dims[a] == 1 { 1 } else { period(a) }).collect();
+        let is_wide = psf.shape().dims().iter().any(|&k| k > SUMMED_TAPS);
+        if is_wide && periods.iter().product::<usize>() <= MAX_GRID {
+            return Ok(by_fft(&psf.cast(), &dims, &periods)?.cast());
+        }
         let axis = |a: usize| Axis { taps: psf.shape().dims()[a], n: dims[a], period: period(a) };
         let axes: Vec<Axis> = acting_axes(psf.shape()).into_iter().map(axis).collect();
         Sums::new(&axes, cosine)?.contract(
@@ -50,10 +61,39 @@ fn power(psf: &[f64], n: usize, period: usize) -> Result<Vec<f64>> {
         };
         return Ok((0..n).map(at).collect());
     }
-    let (mut wrapped, mut spectrum) = (Array::<f64>::zeros([period])?, memory::zeros::<f64>(2 * period)?);
-    psf.iter().enumerate().for_each(|(t, h)| wrapped[t % period] += h);
+    Ok(by_fft(&Array::new([psf.len()], psf.to_vec())?, &[n], &[period])?.into_vec())
+}
+
+/// The gains on `dims`, by an FFT of the PSF wrapped round `periods`. An axis whose period is twice its extent has
+/// cosines.
+fn by_fft(psf: &Array<f64>, dims: &[usize], periods: &[usize]) -> Result<Array<f64>> {
+    let (mut wrapped, mut index) = (Array::<f64>::zeros(periods)?, vec![0; dims.len()]);
+    for h in psf.iter() {
+        wrapped[index.iter().zip(periods).fold(0, |flat, (t, period)| flat * period + t % period)] += h;
+        advance(&mut index, psf.shape().dims());
+    }
+    let mut spectrum = memory::zeros::<f64>(2 * wrapped.len())?;
     Fourier::new(wrapped.shape())?.apply(&wrapped, &mut spectrum, &Context::with_threads(1)?)?;
-    Ok(spectrum.chunks_exact(2).take(n).map(|z| period as f64 * (z[0] * z[0] + z[1] * z[1])).collect())
+
+    let mut gains = Array::zeros(dims)?;
+    index.fill(0);
+    for z in spectrum.chunks_exact(2) {
+        // The transform is unitary.
+        let (mut flat, mut share) = (0, wrapped.len() as f64);
+        for ((&k, &n), &period) in index.iter().zip(dims).zip(periods) {
+            // The waves `k` and `period − k` each make half of one cosine. None has the frequency `n`.
+            let (place, part) = match k {
+                _ if k == 0 || period == n => (k, 1.0),
+                _ if k == n => (0, 0.0),
+                _ => (k.min(period - k), 0.5),
+            };
+            flat = flat * n + place;
+            share *= part;
+        }
+        gains[flat] += share * (z[0] * z[0] + z[1] * z[1]);
+        advance(&mut index, periods);
+    }
+    Ok(gains)
 }
 
 /// An axis on which a PSF of `taps` samples is wanted at the first `n` of `period` frequencies.

@@ -187,3 +187,22 @@ fn bad_psfs_are_refused_by_name() -> Result<()> {
     assert!(Convolution::new(&Shape::new([1 << 25, 1 << 25])?, &random([3, 3], 1)?).is_err());
     Ok(())
 }
+
+#[test]
+fn a_wide_psf_on_a_small_frame_is_not_applied_tap_by_tap() {
+    let (scene, psf) = (Shape::new([432, 432]).unwrap(), Array::filled([401, 401], 1.0).unwrap());
+    let blur = Convolution::with_boundary(&scene, &psf, Boundary::Valid).unwrap();
+    assert!(format!("{blur:?}").contains("Fft"), "{blur:?}");
+}
+
+#[test]
+fn the_spectrum_of_a_wide_psf_is_that_of_its_core() -> Result<()> {
+    let (shape, core) = (Shape::new([7, 140, 2])?, random([9, 5, 1], 3)?);
+    let wide = Array::from_fn([9, 131, 1], |i| if i[1] < 5 { core[5 * i[0] + i[1]] } else { 0.0 })?;
+    let (narrow, wide) = (Convolution::new(&shape, &core)?, Convolution::new(&shape, &wide)?);
+    for basis in [Basis::Cosine, Basis::Fourier] {
+        let (summed, transformed) = (narrow.structure().spectrum(basis)?, wide.structure().spectrum(basis)?);
+        assert_close(transformed.unwrap().values(), summed.unwrap().values());
+    }
+    Ok(())
+}
