@@ -7,14 +7,14 @@ mod targets;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use clap::{Args, ValueEnum};
 use majorant::io::{self, Metadata};
 use majorant::plot::Format;
 use majorant::{
-    Array, Cancellation, Checkpoints, Context, Driver, Error, ErrorKind, Method, Real, Report, Result, Shape,
-    Status, Stop,
+    Array, Cancellation, Checkpoints, Context, Driver, Error, ErrorKind, Method, ProblemFile, Real, Report,
+    Result, Shape, Status, Stop,
 };
 
 use crate::{cluster, progress, tell};
@@ -65,6 +65,9 @@ pub(crate) struct Session {
     pub(crate) saving: saving::Saving,
     #[arg(skip)]
     checkpoints: OnceLock<Box<Checkpoints>>,
+    /// When the command began. The time limit counts from there.
+    #[arg(skip = Instant::now())]
+    began: Instant,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -97,6 +100,20 @@ impl Session {
         self.time_limit.into_iter().fold(stop, Stop::time_limit)
     }
 
+    /// The same for a run that begins now, with what the command has left of the time limit.
+    pub(crate) fn remaining(&self, stop: Stop) -> Stop {
+        self.stop(stop).time_limit(self.time_left(stop))
+    }
+
+    fn time_left(&self, stop: Stop) -> Duration {
+        self.stop(stop).time_left(self.began.elapsed())
+    }
+
+    /// Reads a problem file, within the time limit.
+    pub(crate) fn problem<T: Real>(&self, path: &Path) -> Result<ProblemFile<T>> {
+        ProblemFile::read_in_time(path, cluster::group(), &|stop| self.time_left(stop))
+    }
+
     /// The flag that Ctrl-C and SIGTERM raise.
     pub(crate) fn cancellation() -> Cancellation {
         signals::cancellation()
@@ -108,8 +125,8 @@ impl Session {
 
     /// A driver with the flags' changes to `stop` and their checkpoints, which Ctrl-C interrupts.
     pub(crate) fn driver<'a, T: Real>(&'a self, stop: Stop, cx: &'a Context) -> Driver<'a, T> {
-        let stop = self.stop(stop);
-        let driver = Driver::new(stop).context(cx).cancellation(Self::cancellation());
+        let stop = self.remaining(stop);
+        let driver = Driver::new(stop).start_clock().context(cx).cancellation(Self::cancellation());
         // Processes that each solve problems of their own have no checkpoint in common.
         let is_shared = cx.group().count() == cluster::group().count();
         let driver = if is_shared { driver.checkpoints(self.checkpoints()) } else { driver };

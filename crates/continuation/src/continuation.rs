@@ -101,7 +101,7 @@ impl Continuation {
         driver: impl Into<Driver<'d, T>>,
     ) -> Result<Trace<T>> {
         self.check_trace(problem)?;
-        let (from, mut driver) = (from.into(), driver.into());
+        let (from, mut driver) = (from.into(), driver.into().start_clock());
         let record = Record::new(problem, self.kept.clone(), self.selection, self.points());
         let (record, mut report) = self.fill(record, problem, from, &mut driver)?;
         let (warmed, mut frontier, mut choice) = (record.warmed, record.finish()?, None);
@@ -115,10 +115,11 @@ impl Continuation {
             let chosen = selection.choose(&frontier)?;
             if frontier.iterate(chosen.point).is_none() {
                 let record = Record::new(problem, BTreeSet::new(), None, chosen.point + 1);
+                let before = driver.spent().as_secs_f64();
                 let (record, again) = self.fill(record, problem, from, &mut driver)?;
                 report.status = again.status;
                 report.iterations += again.iterations;
-                report.seconds += again.seconds;
+                report.seconds += again.seconds - before;
                 report.products.forward += again.products.forward;
                 report.products.adjoint += again.products.adjoint;
                 if let Some(x) = record.finish()?.iterate(chosen.point) {

@@ -59,6 +59,7 @@ pub mod edges {
     pub use crate::drawing::{middle, save as save_figure};
     pub use crate::file::{Description, Supplied};
     pub use crate::frontier::request::{PathRequest, Rule};
+    pub use crate::tasks::sizes::check_psf_size;
 }
 
 /// What most programs need.

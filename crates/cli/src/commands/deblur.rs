@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use majorant::edges::check_psf_size;
 use majorant::io::Metadata;
 use majorant::simulate::psf;
 use majorant::tasks::{self, DeblurBoundary, Task};
-use majorant::{Array, Error, Real, Result, io};
+use majorant::{Array, Error, Real, Result, Shape, io};
 
 use super::Command;
 use crate::session::Session;
@@ -45,21 +46,26 @@ enum Boundary {
 }
 
 impl Deblur {
-    /// The PSF for data with this many blurred axes, and the warnings from reading it.
-    fn psf<T: Real>(&self, axes: usize, data: &Metadata) -> Result<(Array<T>, Vec<String>)> {
+    /// The PSF for data of this `shape`, and the warnings from reading it.
+    fn psf<T: Real>(&self, shape: &Shape, data: &Metadata) -> Result<(Array<T>, Vec<String>)> {
         let Some(sigmas) = self.psf.to_str().and_then(|psf| psf.strip_prefix("gaussian:")) else {
             let mut loaded = io::load(&self.psf)?;
             loaded.warnings.extend(other_pixels(&loaded.metadata, data));
             return Ok((loaded.array, loaded.warnings));
         };
+        let axes = (shape.ndim() - usize::from(data.channel_axis().is_some())).max(1);
         let refusal = || {
             let expected = format!("gaussian:SIGMA with one deviation, or {axes} separated by commas");
             Error::argument("--psf", self.psf.display(), expected)
         };
         let sigmas = sigmas.split(',').map(|sigma| sigma.trim().parse()).collect::<Result<Vec<f64>, _>>();
         let sigmas = sigmas.ok().filter(|sigmas| [1, axes].contains(&sigmas.len())).ok_or_else(refusal)?;
-        let psf =
-            psf::gaussian(&sigmas.repeat(axes / sigmas.len())).map_err(|error| error.within("--psf"))?;
+        let sigmas = sigmas.repeat(axes / sigmas.len());
+        let sample = || {
+            check_psf_size(&Shape::new(psf::gaussian_extents(&sigmas))?, shape)?;
+            psf::gaussian(&sigmas)
+        };
+        let psf = sample().map_err(|error| error.within(format_args!("--psf {}", self.psf.display())))?;
         Ok((psf, Vec::new()))
     }
 }
@@ -83,8 +89,7 @@ impl Command for Deblur {
         let (session, cx, input) =
             (&self.session, self.session.context()?, self.model.load::<T>(&self.input)?);
         let metadata = self.model.metadata(input.metadata);
-        let axes = input.array.shape().ndim() - usize::from(metadata.channel_axis().is_some());
-        let (psf, psf_warnings) = self.psf(axes.max(1), &metadata)?;
+        let (psf, psf_warnings) = self.psf(input.array.shape(), &metadata)?;
         session.check_output(input.array.shape(), &metadata, &[self.input.clone(), self.psf.clone()])?;
 
         let task = tasks::Deblur::new(&psf).boundary(match self.boundary {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use majorant::continuation::{Continuation, Trace};
 use majorant::edges::{PathRequest, Rule};
-use majorant::{Driver, Error, FrontierFile, Problem, ProblemFile, Real, Result};
+use majorant::{Driver, Error, FrontierFile, Problem, Real, Result};
 
 use super::Command;
 use crate::progress;
@@ -126,7 +126,7 @@ impl Command for Path {
         if method.is_some() && !self.polish {
             return Err(Error::invalid("--method names the method that polishes, so it needs --polish"));
         }
-        let file = ProblemFile::<T>::read_among(&self.problem, cx.group())?;
+        let file = session.problem::<T>(&self.problem)?;
         let (path, varied, misfit) = self.continuation(&file.problem).map_err(within)?;
         let method = method.as_ref().unwrap_or(&file.method);
         if self.polish {
@@ -137,7 +137,9 @@ impl Command for Path {
 
         let bar = progress::count(path.warm_up_limit().saturating_add(path.points()));
         let (stop, cancellation) = (session.stop(file.stop), Session::cancellation());
-        let unwatched = || Driver::new(stop).context(&cx).cancellation(cancellation.clone());
+        let unwatched = || {
+            Driver::new(session.remaining(stop)).start_clock().context(&cx).cancellation(cancellation.clone())
+        };
         let driver = if session.quiet { unwatched() } else { unwatched().watch(bar) };
         let driver = driver.checkpoints(session.checkpoints());
         let Trace { frontier, choice, mut report, .. } =

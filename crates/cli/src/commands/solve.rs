@@ -6,7 +6,7 @@ use clap::Args;
 use majorant::edges::{middle, save_figure};
 use majorant::io::Metadata;
 use majorant::plot::{Axis, Chart, Figure, Panel, Series};
-use majorant::{Array, MethodExt, ProblemFile, Real, Result};
+use majorant::{Array, MethodExt, Real, Result};
 
 use super::Command;
 use crate::session::Session;
@@ -32,7 +32,7 @@ impl Command for Solve {
     fn run<T: Real>(&self) -> Result<u8> {
         let (session, metadata) = (&self.session, Metadata::default());
         let (cx, method) = (session.context()?, session.method()?);
-        let file = ProblemFile::<T>::read_among(&self.problem, cx.group())?;
+        let file = session.problem::<T>(&self.problem)?;
         session.check_output(file.problem.shape(), &metadata, &file.inputs)?;
         let (method, mut residuals) = (method.as_ref().unwrap_or(&file.method), Vec::new());
         let mut driver = session.driver(file.stop, &cx);

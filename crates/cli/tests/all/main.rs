@@ -4,6 +4,7 @@
 mod compare;
 mod files;
 mod floors;
+mod limits;
 #[cfg(unix)]
 mod long_runs;
 #[cfg(unix)]

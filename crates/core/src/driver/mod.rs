@@ -141,8 +141,8 @@ pub struct Driver<'a, T: Real> {
     cancellation: Cancellation,
     /// The extents of the unknown, if it was told them.
     dims: Option<Vec<usize>>,
-    /// The time that had passed before the run.
-    spent: Duration,
+    /// When its clock started, if that was before the run.
+    began: Option<Instant>,
     saving: Option<Saving<'a, T>>,
 }
 
@@ -162,7 +162,7 @@ impl<'a, T: Real> Driver<'a, T> {
             is_appraised: false,
             dims: None,
             cancellation: Cancellation::new(),
-            spent: Duration::ZERO,
+            began: None,
             saving: None,
         }
     }
@@ -198,16 +198,38 @@ impl<'a, T: Real> Driver<'a, T> {
         Self { cancellation, ..self }
     }
 
-    /// Counts `spent`, the time of earlier work, towards the time limit and in the report.
+    /// Starts its clock now, unless that runs already. The work from here to the run counts towards the time limit,
+    /// and in the report.
     #[doc(hidden)]
-    pub fn after(self, spent: Duration) -> Self {
-        Self { spent: self.spent + spent, ..self }
+    pub fn start_clock(self) -> Self {
+        Self { began: self.began.or_else(|| Some(Instant::now())), ..self }
     }
 
-    /// An unwatched driver for a preparatory run, with this one's threads and cancellation.
+    /// The time since its clock started.
+    #[doc(hidden)]
+    pub fn spent(&self) -> Duration {
+        self.began.map_or(Duration::ZERO, |began| began.elapsed())
+    }
+
+    /// What is left of its time limit.
+    #[doc(hidden)]
+    pub fn time_left(&self) -> Duration {
+        self.stop.time_left(self.spent())
+    }
+
+    /// Whether it is cancelled or out of time. Preparatory work that is no run asks between its steps.
+    #[doc(hidden)]
+    pub fn must_end(&self) -> bool {
+        self.is_cancelled() || self.time_left().is_zero()
+    }
+
+    /// An unwatched driver for a preparatory run, with this one's threads and cancellation. Its clock starts now, and
+    /// it runs out of time no later than this one.
     #[doc(hidden)]
     pub fn assistant(&self, stop: Stop) -> Self {
-        Self { context: self.context, cancellation: self.cancellation.clone(), ..Self::new(stop) }
+        let limit = stop.time_left(Duration::ZERO).min(self.time_left());
+        let assistant = Self::new(stop.time_limit(limit)).start_clock();
+        Self { context: self.context, cancellation: self.cancellation.clone(), ..assistant }
     }
 
     /// Tells it the extents of the unknown. Otherwise observers see a vector.
@@ -259,7 +281,7 @@ impl<'a, T: Real> Driver<'a, T> {
         self.stop.validate()?;
         let own = Context::new();
         let cx = self.context.unwrap_or(&own);
-        let (mut elapsed, mut products) = (self.spent, Products::default());
+        let (mut elapsed, mut products) = (self.spent(), Products::default());
         let (mut run, earlier) = metered(&mut elapsed, &mut products, cx, || start(keeper, cx))?;
         let mut count = earlier.iterations;
         if count > 0 {
@@ -302,7 +324,7 @@ impl<'a, T: Real> Driver<'a, T> {
             interrupted |= observer.observe(iteration)?.is_break();
         }
         // Clocks and signals differ between processes, and all must stop together.
-        let mut flags = [interrupted, self.stop.is_late(spent)].map(f64::from);
+        let mut flags = [interrupted, self.stop.time_left(spent).is_zero()].map(f64::from);
         cx.max(&mut flags)?;
         let progress = &iteration.progress;
         Ok(match progress.end() {

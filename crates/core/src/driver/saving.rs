@@ -34,6 +34,12 @@ impl<'a, T: Real> Driver<'a, T> {
         Self { saving: Some(Saving { store, found: None, stage: None, is_loaded: false }), ..self }
     }
 
+    /// Neither saves nor resumes.
+    #[doc(hidden)]
+    pub fn without_checkpoints(self) -> Self {
+        Self { saving: None, ..self }
+    }
+
     /// An [assistant](Self::assistant) for the solve with this number among several, which has the checkpoints too.
     /// A solve that comes before the one to be resumed saves nothing.
     #[doc(hidden)]

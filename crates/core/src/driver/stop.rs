@@ -72,9 +72,9 @@ impl Stop {
         iterations >= self.max_iterations
     }
 
-    /// Whether the time limit has passed after `elapsed`.
+    /// What is left of the time limit after `spent`. Without a limit it never runs out.
     #[doc(hidden)]
-    pub fn is_late(&self, elapsed: Duration) -> bool {
-        self.time_limit.is_some_and(|limit| elapsed >= limit)
+    pub fn time_left(&self, spent: Duration) -> Duration {
+        self.time_limit.map_or(Duration::MAX, |limit| limit.saturating_sub(spent))
     }
 }

@@ -92,6 +92,25 @@ fn budgets_end_a_run_that_has_not_converged() {
 }
 
 #[test]
+fn earlier_work_and_preparatory_runs_share_the_time_limit() {
+    let limit = Duration::from_millis(1);
+    let late = Driver::new(Stop::default().time_limit(limit)).start_clock();
+    thread::sleep(limit);
+    assert!(late.must_end() && !driver().start_clock().must_end());
+    assert_ends(
+        halve(late.assistant(Stop::default()).assistant(Stop::default()), plain),
+        Status::TimeLimit,
+        0,
+    );
+    assert_ends(halve(late.start_clock(), plain), Status::TimeLimit, 0);
+    assert_ends(
+        halve(driver().assistant(Stop::default().time_limit(Duration::ZERO)), plain),
+        Status::TimeLimit,
+        0,
+    );
+}
+
+#[test]
 fn a_method_may_end_its_own_run() {
     for status in [Status::Stalled, Status::Infeasible, Status::NotFinite] {
         let progress = |x| if x < 0.2 { plain(x).ending(status) } else { plain(x) };

@@ -18,7 +18,7 @@ mod text;
 mod wavelets;
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use majorant_core::internal::{Group, check};
 use majorant_core::{Array, Real, Result, Shape, Stop};
@@ -69,7 +69,15 @@ impl<T: Real> ProblemFile<T> {
     /// The same for one of the processes in `group`, which reads its slab of each array.
     #[doc(hidden)]
     pub fn read_among(path: &Path, group: &Group) -> Result<Self> {
-        let parse = |text: String| Self::parse_among(&text, path.parent().unwrap_or(Path::new("")), group);
+        Self::read_in_time(path, group, &|_| Duration::MAX)
+    }
+
+    /// The same for a command that solves it. From the file's rule, `time_left` tells how long building the
+    /// operators may take.
+    #[doc(hidden)]
+    pub fn read_in_time(path: &Path, group: &Group, time_left: &dyn Fn(Stop) -> Duration) -> Result<Self> {
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let parse = |text: String| Self::parse_among(&text, folder, group, time_left);
         let mut file =
             majorant_io::text::read(path).and_then(parse).map_err(|error| error.within(path.display()))?;
         file.inputs.push(path.to_owned());
@@ -78,10 +86,15 @@ impl<T: Real> ProblemFile<T> {
 
     /// Reads a problem from its text. The arrays that it names are relative to `folder`.
     pub fn parse(text: &str, folder: impl AsRef<Path>) -> Result<Self> {
-        Self::parse_among(text, folder.as_ref(), &Group::ALONE)
+        Self::parse_among(text, folder.as_ref(), &Group::ALONE, &|_| Duration::MAX)
     }
 
-    fn parse_among(text: &str, folder: &Path, group: &Group) -> Result<Self> {
+    fn parse_among(
+        text: &str,
+        folder: &Path,
+        group: &Group,
+        time_left: &dyn Fn(Stop) -> Duration,
+    ) -> Result<Self> {
         let source = Source::new(text, Some(folder));
         let root = source.parse()?;
         let root = Value::root(&source, &root);
@@ -93,6 +106,7 @@ impl<T: Real> ProblemFile<T> {
         let top = root.table(&["version", "shape", "start", "term", "constraint", "solver"])?;
         let (method, stop) =
             top.optional("solver", solver)?.unwrap_or_else(|| (Box::new(Auto::new()), Stop::default()));
+        source.deadline.set(Instant::now().checked_add(time_left(stop)));
         let problem = entries::problem(&top, group)?;
         let start = top.optional("start", |value| start(value, problem.shape()))?;
         Ok(Self {

@@ -167,7 +167,8 @@ fn radon<T: Real>(table: &Table<'_>, shape: &Shape) -> Result<Shared<T>> {
 
 fn pet<T: Real>(table: &Table<'_>, shape: &Shape) -> Result<Shared<T>> {
     let (detectors, radius) = (table.require("detectors")?.count()?, table.require("radius")?.number()?);
-    Ok(Arc::new(table.whole.blame(Pet::<T>::new(shape, detectors, radius))?))
+    let pet = Pet::<T>::within(table.whole.time_left(), shape, detectors, radius);
+    Ok(Arc::new(table.whole.blame(pet)?))
 }
 
 fn diagonal<T: Real>(table: &Table<'_>, shape: &Shape) -> Result<Shared<T>> {

@@ -5,6 +5,7 @@ mod arrays;
 use std::cell::{Cell, RefCell};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use majorant_core::internal::memory;
 use majorant_core::{Error, Result, Shape};
@@ -27,6 +28,8 @@ pub(super) struct Source<'s> {
     folder: Option<&'s Path>,
     pub(super) warnings: RefCell<Vec<String>>,
     pub(super) inputs: RefCell<Vec<PathBuf>>,
+    /// When the building of operators must have ended.
+    pub(super) deadline: Cell<Option<Instant>>,
     /// The bytes of the arrays that have been read from files.
     held: Cell<usize>,
     /// The arrays of a [`Description`](super::Description), which names no file.
@@ -40,6 +43,7 @@ impl<'s> Source<'s> {
             folder,
             warnings: RefCell::default(),
             inputs: RefCell::default(),
+            deadline: Cell::new(None),
             held: Cell::new(0),
             supplied: None,
         }
@@ -101,6 +105,12 @@ pub(super) struct Value<'a> {
 impl<'a> Value<'a> {
     pub(super) fn root(source: &'a Source<'a>, value: &'a Spanned<DeValue<'a>>) -> Self {
         Self { source, key: "the file", value }
+    }
+
+    /// The time that is left for building operators.
+    pub(super) fn time_left(&self) -> Duration {
+        let deadline = self.source.deadline.get();
+        deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
     /// Puts this value's line before an error.

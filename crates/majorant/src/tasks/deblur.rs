@@ -11,7 +11,7 @@ use super::measured::Measured;
 use super::picture::{self, Imaging};
 use super::recipe::Model;
 use super::task::{Configured, Settings};
-use super::{Noise, Restoration, psf};
+use super::{Noise, Restoration, psf, sizes};
 
 /// What lies beyond the frame. It parses from its name in lower case.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -80,6 +80,7 @@ impl<'a, T: Real> Configured<'a, T> for Deblur<'a, T> {
     }
 
     fn restore(&self, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
+        sizes::check_psf_size(self.psf.shape(), y.shape())?;
         picture::restore(y, &self.settings, driver, |dims, spatial, warnings| {
             let psf = psf::normalised(self.psf, dims, spatial)?;
             if self.settings.noise == Noise::Poisson {
@@ -120,6 +121,7 @@ impl<T: Real> Blur<T> {
         let extents: Vec<_> =
             whole.dims().iter().zip(self.psf.shape().dims()).map(|(n, k)| n + k - 1).collect();
         let scene = y.shape().resized(&extents, |axis| self.margin(axis) as isize)?;
+        sizes::require_room::<T>(&scene)?;
         let corner = self.corner(&scene, y.shape());
         let nearest = |axis: usize, i: usize| i.saturating_sub(corner[axis]).min(dims[axis] - 1);
         Array::from_fn(scene, |index| {

@@ -27,6 +27,7 @@ mod prior;
 mod psf;
 mod recipe;
 mod restoration;
+pub(crate) mod sizes;
 mod task;
 mod weight;
 

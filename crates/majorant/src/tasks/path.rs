@@ -52,7 +52,7 @@ impl<'p, 'd, T: Real> Path<'p, 'd, T> {
         values.map(|y| (y - mean).powi(2)).sum::<f64>() / self.noise
     }
 
-    /// Moves both solutions to `weight`, unless the search is interrupted.
+    /// Moves both solutions to `weight`, unless the search is interrupted or runs out of time.
     pub(super) fn advance(&mut self, weight: f64) -> Result<Option<Trial>> {
         let (recipe, sample, driver) = (self.recipe, self.sample, self.driver);
         // Where counts are zero, a likelihood's forces are large and cancel from the start, which hides the others.
@@ -60,11 +60,13 @@ impl<'p, 'd, T: Real> Path<'p, 'd, T> {
         let stop = Stop::default()
             .tolerance(tolerance)
             .max_iterations(if self.solutions.iter().all(Option::is_none) { 120 } else { 60 });
-        let (zeros, mut is_interrupted) =
-            (Array::zeros(self.probed.shape())?, [u8::from(driver.is_cancelled())]);
+        let (zeros, mut is_cut_short) = (Array::zeros(self.probed.shape())?, driver.must_end());
         let (mut means, group) = ([zeros.clone(), zeros], self.group);
         let solves = [&*sample.data.values, &self.probed].into_iter().zip(&mut self.solutions).enumerate();
         for (number, (y, last)) in solves.filter(|(number, _)| number % group.count() == group.rank()) {
+            if is_cut_short {
+                break;
+            }
             let convex = recipe.convex_start(sample, y, weight, driver)?;
             let start = convex.as_ref().map(Start::from).or(last.as_ref().map(Start::from));
             let problem = recipe.problem(sample, y, weight)?;
@@ -73,12 +75,11 @@ impl<'p, 'd, T: Real> Path<'p, 'd, T> {
                 start.unwrap_or((&sample.start).into()),
                 driver.assistant(stop),
             )?;
-            is_interrupted[0] |= u8::from(solution.report.status == Status::Interrupted);
+            is_cut_short |= matches!(solution.report.status, Status::Interrupted | Status::TimeLimit);
             means[number] = sample.predict(&solution.x, self.cx)?;
             *last = Some(solution);
         }
-        group.reduce(&mut is_interrupted, u8::max)?;
-        if is_interrupted != [0] {
+        if group.any(is_cut_short) {
             return Ok(None);
         }
         (0..2).try_for_each(|number| group.broadcast(number % group.count(), &mut means[number]))?;

@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 use std::sync::Arc;
-use std::time::Instant;
 
 use majorant_core::{Array, Context, Driver, Error, Operator, Real, Result, Shape, Shaped};
 use majorant_operators::Pet;
@@ -11,7 +10,7 @@ use super::measured::{Measured, contrast};
 use super::noise::{Level, require_counts};
 use super::recipe::{Model, Recipe};
 use super::task::{Configured, Settings};
-use super::{Noise, Restoration};
+use super::{Noise, Restoration, sizes};
 
 /// The iterations of expectation-maximisation that make the start.
 const WARM_UP: usize = 12;
@@ -89,11 +88,11 @@ impl<'a, T: Real> Configured<'a, T> for PetScan<'a, T> {
     }
 
     fn restore(&self, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
-        let (clock, own) = (Instant::now(), Context::new());
+        let own = Context::new();
         let cx = driver.given_context().unwrap_or(&own);
         self.check(y.shape())?;
         let image = Shape::new([self.size; 2]).map_err(|error| error.within("the size of the image"))?;
-        let pet = Pet::new(&image, self.detectors, self.radius)?;
+        sizes::check_tomogram::<T>(&image, y.len())?;
         let mut data = Measured::new(Cow::Owned(y.clone().reshaped([y.len()])?))?;
         if self.settings.noise == Noise::Poisson {
             require_counts(&data)?;
@@ -106,6 +105,7 @@ impl<'a, T: Real> Configured<'a, T> for PetScan<'a, T> {
             ));
         }
 
+        let pet = Pet::within(driver.time_left(), &image, self.detectors, self.radius)?;
         let mut lengths = Array::zeros([y.len()])?;
         pet.apply(&Array::filled(&image, T::ONE)?, &mut lengths, cx)?;
         let stray = data.leave_out_blind(&lengths);
@@ -120,11 +120,14 @@ impl<'a, T: Real> Configured<'a, T> for PetScan<'a, T> {
             return Err(Error::invalid("no line that meets the image has a finite count"));
         }
 
-        let start = warmed_up(&pet, &data, cx)?;
-        let recipe = Recipe::new(&self.settings, self.level(&data)?, contrast(&start), true)?;
-        let model = Model { operator: Arc::new(pet), data: &data, start };
-        recipe.check(&model)?;
-        let driver = driver.after(clock.elapsed());
+        let level = self.level(&data)?;
+        let mut model = Model { operator: Arc::new(pet), data: &data, start: Array::filled(&image, T::ONE)? };
+        // The plan of a method does not depend on the contrast, which only the warm-up tells.
+        Recipe::new(&self.settings, level, 1.0, true)?.check(&model)?;
+        let is_warm = warm_up(&mut model, &driver, cx)?;
+        let recipe = Recipe::new(&self.settings, level, contrast(&model.start), true)?;
+        // A warm-up that was cut short gives another δ, and so a problem that is not that of any checkpoint.
+        let driver = if is_warm { driver } else { driver.without_checkpoints() };
         let choice = recipe.choose(&model, &driver, y.shape().group())?;
         let mut restoration = recipe.solve(&model, &choice, driver)?;
         restoration.unexplained = restoration.unexplained.reshaped(y.shape())?;
@@ -134,18 +137,23 @@ impl<'a, T: Real> Configured<'a, T> for PetScan<'a, T> {
 }
 
 /// A few steps `x ← x · Hᵀ(y / Hx) / Hᵀ1` (Shepp and Vardi, 1982): a smooth image that explains every count.
-fn warmed_up<T: Real>(pet: &Pet<T>, data: &Measured<'_, T>, cx: &Context) -> Result<Array<T>> {
-    let (mut x, mut ratios) = (Array::filled(pet.domain(), T::ONE)?, Array::filled(pet.codomain(), T::ONE)?);
+/// It takes them on the model's start, and tells whether the driver allowed all. One is always taken, for the scale.
+fn warm_up<T: Real>(model: &mut Model<'_, T>, driver: &Driver<'_, T>, cx: &Context) -> Result<bool> {
+    let Model { operator: pet, data, start: x } = model;
+    let mut ratios = Array::filled(pet.codomain(), T::ONE)?;
     let (mut sensitivity, mut gains) = (x.clone(), x.clone());
     pet.adjoint(data.known.as_ref().unwrap_or(&ratios), &mut sensitivity, cx)?;
     let quotient = |a: T, b: T| if b > T::ZERO { a.max(T::ZERO) / b } else { T::ZERO };
-    for _ in 0..WARM_UP {
-        pet.apply(&x, &mut ratios, cx)?;
+    for step in 0..WARM_UP {
+        if step > 0 && driver.must_end() {
+            return Ok(false);
+        }
+        pet.apply(x, &mut ratios, cx)?;
         ratios.iter_mut().zip(data.values.iter()).for_each(|(mean, &y)| *mean = quotient(y, *mean));
         pet.adjoint(&ratios, &mut gains, cx)?;
         (0..x.len()).for_each(|i| x[i] *= quotient(gains[i], sensitivity[i]));
     }
-    Ok(x)
+    Ok(true)
 }
 
 /// The number of detectors that have this many pairs, if there is one.

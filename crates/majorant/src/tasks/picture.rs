@@ -10,7 +10,7 @@ use super::noise::Level;
 use super::recipe::{Model, Recipe};
 use super::task::Settings;
 use super::weight::Choice;
-use super::{Noise, PenaltyKind, Restoration, mistakes};
+use super::{Noise, PenaltyKind, Restoration, mistakes, sizes};
 
 /// How an image arose from a scene.
 pub(super) trait Imaging<T: Real> {
@@ -66,6 +66,7 @@ pub(super) fn restore<T: Real, I: Imaging<T>>(
     driver: Driver<'_, T>,
     imaging: impl FnOnce(&[usize], usize, &mut Vec<String>) -> Result<I>,
 ) -> Result<Restoration<T>> {
+    sizes::require_room::<T>(y.shape())?;
     let last = y.shape().ndim() - 1;
     if let Some(axis) = settings.channels.filter(|&axis| axis > last || last == 0) {
         return Err(Error::argument(

@@ -179,7 +179,7 @@ impl<'s, T: Real> Recipe<'s, T> {
         let start = self.convex_start(model, y, choice.weight, &driver)?;
         let problem = self.problem(model, y, choice.weight)?;
         let start = start.as_ref().unwrap_or(&model.start);
-        let solution = self.settings.method.solve(&problem, start, driver.after(choice.time))?;
+        let solution = self.settings.method.solve(&problem, start, driver)?;
 
         let residual = model.residual(&solution.x, given.unwrap_or(&Context::new()))?;
         let mut report = solution.report;

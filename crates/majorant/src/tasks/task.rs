@@ -160,9 +160,9 @@ pub trait Task<'a, T: Real>: Configured<'a, T> {
     }
 
     /// The same under a [`Driver`] or a [`Stop`] rule. Its threads, cancellation and time limit hold for the
-    /// search for a weight too; all else for the solve alone.
+    /// set-up and the search for a weight too; all else for the solve alone.
     fn run_with<'d>(&self, y: &Array<T>, driver: impl Into<Driver<'d, T>>) -> Result<Restoration<T>> {
-        self.restore(y, driver.into())
+        self.restore(y, driver.into().start_clock())
     }
 }
 

@@ -1,9 +1,7 @@
 //! The choice of the weight. `docs/automatic-weight.md` explains the rule, and measures it.
 
-use std::time::{Duration, Instant};
-
 use majorant_core::internal::Group;
-use majorant_core::{Context, Driver, Real, Result};
+use majorant_core::{Context, Driver, Real, Result, Stop};
 
 use super::Trial;
 use super::noise::Trust;
@@ -16,7 +14,6 @@ pub(super) struct Choice {
     pub(super) weight: f64,
     pub(super) trials: Vec<Trial>,
     pub(super) warnings: Vec<String>,
-    pub(super) time: Duration,
 }
 
 /// What a degree of freedom must take off the residual, in variances of the noise (Stein, 1981).
@@ -38,7 +35,9 @@ impl<T: Real> Recipe<'_, T> {
         if let Some(weight) = self.settings.weight {
             return Ok(Choice { weight, ..Choice::default() });
         }
-        let (clock, own) = (Instant::now(), Context::new());
+        // The other half is for the solve.
+        let driver = &driver.assistant(Stop::default().time_limit(driver.time_left() / 2));
+        let own = Context::new();
         let cx = driver.given_context().unwrap_or(&own);
         let Some(mut first) = self.first_weight(sample, cx)? else {
             // The data are constant, and every weight gives the same result.
@@ -53,12 +52,14 @@ impl<T: Real> Recipe<'_, T> {
             Curve { trials: Vec::new(), flat_misfit: path.flat_misfit(), is_exact, trust: self.level.trust };
         let mut warnings = Vec::new();
         while let Some(weight) = curve.next_weight(first) {
-            if group.any(driver.stop().is_late(2 * clock.elapsed())) {
-                warnings.push("the search for the weight was cut short, at half of the time limit".into());
-                break;
-            }
             (self.settings.watcher)(&format!("trying the weight {weight:.1e}"));
-            let Some(trial) = path.advance(weight)? else { break };
+            let Some(trial) = path.advance(weight)? else {
+                if group.any(driver.time_left().is_zero()) {
+                    warnings
+                        .push("the search for the weight was cut short, at half of the time limit".into());
+                }
+                break;
+            };
             curve.trials.insert(curve.trials.partition_point(|other| other.weight > weight), trial);
         }
 
@@ -75,7 +76,7 @@ impl<T: Real> Recipe<'_, T> {
                 least.sqrt()
             ));
         }
-        Ok(Choice { weight: rounded(weight), trials: curve.trials, warnings, time: clock.elapsed() })
+        Ok(Choice { weight: rounded(weight), trials: curve.trials, warnings })
     }
 }
 

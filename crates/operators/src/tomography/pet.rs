@@ -1,5 +1,7 @@
 //! The projector of a positron emission tomograph.
 
+use std::time::{Duration, Instant};
+
 use majorant_core::internal::{check, kernels, memory};
 use majorant_core::{Context, Error, Operator, Real, Result, Shape, Shaped, Structure, precompiled};
 
@@ -8,6 +10,9 @@ use super::view::sin_cos;
 
 /// The most detectors. Their pairs are counted in 32 bits.
 const MAX_DETECTORS: usize = 1 << 16;
+
+/// A projector that needs fewer bytes than this is built in a moment, and so whatever the time limit.
+const QUICK_BYTES: usize = 1 << 27;
 
 /// A ring of `D` detectors around an image, as in Chouzenoux, Martin and Pesquet (2022), section 6.2.
 ///
@@ -40,6 +45,12 @@ pub struct Pet<T> {
 impl<T: Real> Pet<T> {
     /// The ring of `detectors` around an image of `shape`, with a `radius` in pixels.
     pub fn new(shape: &Shape, detectors: usize, radius: f64) -> Result<Self> {
+        Self::within(Duration::MAX, shape, detectors, radius)
+    }
+
+    /// The same, but it fails once building a large projector has taken the `time_left`.
+    #[doc(hidden)]
+    pub fn within(time_left: Duration, shape: &Shape, detectors: usize, radius: f64) -> Result<Self> {
         let (&[height, width], Ok(_)) = (shape.dims(), u32::try_from(shape.size())) else {
             let expected = "height × width, with fewer than 2³² pixels";
             return Err(Error::argument("the shape of a PET projector's input", shape, expected));
@@ -49,8 +60,21 @@ impl<T: Real> Pet<T> {
         }
         let ring = Ring { height, width, detectors, radius: check::positive("radius", radius)? };
         let (domain, codomain) = (shape.clone(), Shape::new([ring.pairs()])?);
-        let matrix = assemble(&ring)?;
-        let norm_bound = norm_bound(&matrix, domain.size(), codomain.size())?;
+        let (bytes, what) =
+            (ring.bytes::<T>(), format!("a PET projector with {detectors} detectors and {shape} pixels"));
+        memory::require(bytes, &what)?;
+
+        let clock = Instant::now();
+        let check_time = || {
+            if bytes < QUICK_BYTES || clock.elapsed() < time_left {
+                return Ok(());
+            }
+            Err(Error::invalid(format!(
+                "the time limit passed while {what} was being built; allow more time, or ask for fewer pixels"
+            )))
+        };
+        let matrix = assemble(&ring, &check_time)?;
+        let norm_bound = norm_bound(&matrix, domain.size(), codomain.size(), &check_time)?;
         Ok(Self { domain, codomain, matrix, norm_bound })
     }
 }
@@ -112,6 +136,15 @@ impl Ring {
         }
     }
 
+    /// The memory that building its projector takes.
+    fn bytes<T>(&self) -> usize {
+        let (order, pixels) = (self.order(), self.height * self.width);
+        // Each direction has an entry for each pixel, and up to two more for each line that an edge crosses.
+        let entries = (self.detectors * pixels + 2 * self.pairs() * self.height.max(self.width)) / order;
+        let tables = 16 * self.pairs() + (4 * order + 16) * pixels;
+        entries.saturating_mul(2 * (4 + size_of::<T>())).saturating_add(tables)
+    }
+
     fn mirrored_detector(&self, symmetry: usize, detector: usize) -> usize {
         let count = self.detectors;
         let mirrors = [0, count / 2, count / 4].into_iter().enumerate();
@@ -166,13 +199,8 @@ fn area_below(offset: f64, long: f64, short: f64) -> f64 {
 }
 
 precompiled! {
-    fn assemble<T>(ring: &Ring) -> Result<Symmetric<T>> {
+    fn assemble<T>(ring: &Ring, check_time: &dyn Fn() -> Result<()>) -> Result<Symmetric<T>> {
         let (order, pixels, count) = (ring.order(), ring.height * ring.width, ring.detectors);
-        // Each direction has an entry for each pixel, and up to two more for each line that an edge crosses.
-        let entries = (count * pixels + 2 * ring.pairs() * ring.height.max(ring.width)) / order;
-        let bytes = 2 * entries * (4 + size_of::<T>()) + 16 * ring.pairs() + (4 * order + 16) * pixels;
-        memory::require(bytes, format_args!("a PET projector with {count} detectors and {pixels} pixels"))?;
-
         let (mut rows, mut homes) = (Rows::new(), vec![usize::MAX; ring.pairs()]);
         for pair in (0..count).flat_map(|i| (i + 1..count).map(move |j| [i, j])) {
             if homes[ring.place(pair)] != usize::MAX {
@@ -183,6 +211,7 @@ precompiled! {
             }
             ring.trace(pair, |pixel, area| rows.push(pixel, area / count as f64));
             rows.close_row();
+            check_time()?;
         }
         let images = (0..pixels * order).map(|at| ring.mirrored_pixel(at % order, at / order) as u32);
         Symmetric::new(order, rows, images.collect(), homes)
@@ -190,13 +219,19 @@ precompiled! {
 
     /// The Collatz-Wielandt bound `‖A‖² ≤ maxⱼ (AᵀA v)ⱼ / vⱼ`, which holds for any positive `v` since no entry
     /// is negative. A few power iterations make it tight.
-    fn norm_bound<T>(matrix: &Symmetric<T>, pixels: usize, pairs: usize) -> Result<f64> {
+    fn norm_bound<T>(
+        matrix: &Symmetric<T>,
+        pixels: usize,
+        pairs: usize,
+        check_time: &dyn Fn() -> Result<()>,
+    ) -> Result<f64> {
         const ROUNDING: f64 = 1.001;
         let cx = &Context::with_threads(1)?;
         let (mut v, mut next, mut counts) = (cx.scratch(pixels)?, cx.scratch(pixels)?, cx.scratch(pairs)?);
         v.fill(T::ONE);
         let mut bound = f64::INFINITY;
         for _ in 0..4 {
+            check_time()?;
             product(matrix, &v, &mut counts, cx)?;
             adjoint_product(matrix, false, &counts, &mut next, cx)?;
             // Only a pixel that no strip meets comes to zero.

@@ -18,10 +18,15 @@ const TRUNCATION: f64 = 4.0;
 /// An axis reaches `⌊4σ + ½⌋` samples each way, as in `scipy.ndimage.gaussian_filter`. A deviation of zero
 /// gives extent one, and so no blur along that axis.
 pub fn gaussian<T: Real>(sigmas: &[f64]) -> Result<Array<T>> {
-    let extent = |sigma: &f64| ((TRUNCATION * sigma + 0.5) as usize).saturating_mul(2).saturating_add(1);
-    let dims: Vec<usize> = sigmas.iter().map(extent).collect();
-    sample(&dims, sigmas)
+    sample(&gaussian_extents(sigmas), sigmas)
         .map_err(|error| error.within(format_args!("the Gaussian PSF with sigmas {sigmas:?}")))
+}
+
+/// The extents of [`gaussian`] with these deviations.
+#[doc(hidden)]
+pub fn gaussian_extents(sigmas: &[f64]) -> Vec<usize> {
+    let extent = |sigma: &f64| ((TRUNCATION * sigma + 0.5) as usize).saturating_mul(2).saturating_add(1);
+    sigmas.iter().map(extent).collect()
 }
 
 /// The Gaussian `h(i) ∝ exp(−|i|² / 2σ²)`, cut to the extents `dims`. A deviation of zero gives an impulse.

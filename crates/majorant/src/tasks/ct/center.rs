@@ -6,6 +6,7 @@
 
 use majorant_core::internal::kernels::dot;
 
+use super::circle::Circle;
 use super::sinogram::{Sinogram, mean};
 
 /// Views that lack at most this many degrees of being opposite are preferred to the centres of mass, which
@@ -21,9 +22,10 @@ const PAIRS: usize = 32;
 
 /// The centre of a sinogram without gaps or spikes, and whether it can be trusted.
 pub(super) fn find(sinogram: &Sinogram, degrees: &[f64], is_in_view: bool) -> (f64, bool) {
-    let pairs = opposites(degrees, sinogram.bins);
+    let circle = Circle::new(degrees);
+    let pairs = opposites(&circle, sinogram.bins);
     let lack = pairs.iter().fold(0.0, |most: f64, pair| most.max(pair.lack));
-    let mirrored = by_mirror(sinogram, degrees, &pairs, lack);
+    let mirrored = by_mirror(sinogram, &circle, &pairs, lack);
     let weighed = by_mass(sinogram, degrees).filter(|_| is_in_view);
     match (mirrored, weighed) {
         (Some((center, mismatch)), _) if lack <= NEAR && mismatch < MISMATCH => (center, true),
@@ -40,18 +42,11 @@ struct Pair {
     lack: f64,
 }
 
-/// The view that lies nearest past `angle` in the `direction` ±1, and by how many degrees.
-fn next(degrees: &[f64], angle: f64, direction: f64) -> (usize, f64) {
-    const ROUNDING: f64 = 1e-3;
-    let past =
-        degrees.iter().map(|other| (direction * (other - angle) + ROUNDING).rem_euclid(360.0) - ROUNDING);
-    past.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
-}
-
 /// The pairs that are most nearly opposite, or so nearly that nothing in view moves by more than two bins.
-fn opposites(degrees: &[f64], bins: usize) -> Vec<Pair> {
+fn opposites(circle: &Circle<'_>, bins: usize) -> Vec<Pair> {
+    let degrees = circle.degrees;
     let pair = |first: usize| {
-        let (second, lack) = next(degrees, degrees[first] + 180.0, 1.0);
+        let (second, lack) = circle.next(degrees[first] + 180.0, 1.0);
         Pair { views: [first, second], lack: lack.max(0.0) }
     };
     let mut pairs: Vec<_> = (0..degrees.len()).map(pair).collect();
@@ -64,10 +59,11 @@ fn opposites(degrees: &[f64], bins: usize) -> Vec<Pair> {
 ///
 /// Both views of a pair are first extrapolated to the angle between them, from their own sides, or else the
 /// object's motion over that angle would pass for a shift of the axis.
-fn by_mirror(sinogram: &Sinogram, degrees: &[f64], pairs: &[Pair], lack: f64) -> Option<(f64, f64)> {
+fn by_mirror(sinogram: &Sinogram, circle: &Circle<'_>, pairs: &[Pair], lack: f64) -> Option<(f64, f64)> {
+    let degrees = circle.degrees;
     let kernel = gaussian((lack.min(FAR).to_radians() * sinogram.bins as f64 / 8.0).max(1.0));
     let extrapolated = |view: usize, lack: f64, direction: f64| -> Vec<f64> {
-        let (other, past) = next(degrees, degrees[view] + direction * 0.7 * lack, direction);
+        let (other, past) = circle.next(degrees[view] + direction * 0.7 * lack, direction);
         let share = if lack > 0.01 { 0.5 * lack / (past + 0.7 * lack) } else { 0.0 };
         let line: Vec<_> =
             sinogram.view(view).iter().zip(sinogram.view(other)).map(|(a, b)| a + share * (a - b)).collect();
@@ -75,8 +71,8 @@ fn by_mirror(sinogram: &Sinogram, degrees: &[f64], pairs: &[Pair], lack: f64) ->
     };
     let len = sinogram.bins.checked_sub(kernel.len() + 3)? + 4;
     // Only a full turn is ever taken with the axis near the detector's end.
-    let is_full_turn = degrees.iter().any(|angle| next(degrees, angle + 225.0, 1.0).1 < 45.0)
-        && degrees.iter().all(|angle| next(degrees, angle + 1.0, 1.0).1 < 90.0);
+    let is_full_turn = degrees.iter().any(|angle| circle.next(angle + 225.0, 1.0).1 < 45.0)
+        && degrees.iter().all(|angle| circle.next(angle + 1.0, 1.0).1 < 90.0);
     let least = (len / if is_full_turn { 16 } else { 3 }).max(3);
 
     // At the sum k, bin s of the first view meets bin k − s of the second.

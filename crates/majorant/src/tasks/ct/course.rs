@@ -16,6 +16,7 @@ use crate::tasks::Noise;
 use crate::tasks::measured::{Measured, contrast};
 use crate::tasks::noise::{Level, Trust, require_counts};
 use crate::tasks::recipe::Model;
+use crate::tasks::sizes;
 use crate::tasks::task::Settings;
 
 /// The most rows that are looked at before the solve.
@@ -82,12 +83,17 @@ impl<T: Real> Rows<T> {
         self.whitened.as_ref().map_or(&self.data.values, |[lines, _]| lines)
     }
 
-    pub(super) fn model(&self, geometry: &Geometry, noise: Noise, cx: &Context) -> Result<Model<'_, T>> {
+    /// The operator that takes slices to these rows' data.
+    pub(super) fn operator(&self, geometry: &Geometry) -> Result<Arc<dyn Operator<T> + '_>> {
         let radon = geometry.radon(self.lines().shape())?;
-        let operator: Arc<dyn Operator<T>> = match &self.whitened {
+        Ok(match &self.whitened {
             Some([_, factors]) => Arc::new(radon.then(Diagonal::new(factors)?)?),
             None => Arc::new(radon),
-        };
+        })
+    }
+
+    pub(super) fn model(&self, geometry: &Geometry, noise: Noise, cx: &Context) -> Result<Model<'_, T>> {
+        let operator = self.operator(geometry)?;
         let mut start = geometry.start(self.lines(), cx)?;
         if noise == Noise::Poisson {
             // A count is impossible on a line without activity.
@@ -101,8 +107,9 @@ impl<T: Real> Rows<T> {
 impl<'c, 'r, T: Real> Course<'c, 'r, T> {
     pub(super) fn new(ct: &'c Ct<'c, T>, shape: &Shape, read: Read<'r, T>) -> Result<Self> {
         let (clock, dims) = (Instant::now(), mistakes::extents(shape)?);
-        let [_, rows, bins] = dims;
+        let [angles, rows, bins] = dims;
         mistakes::check_settings(ct, bins)?;
+        sizes::check_tomogram::<T>(&Shape::new([bins, bins])?, angles * bins)?;
         let degrees = ct.angles.degrees(shape)?;
         let mut source = Source { read, dims, is_stack: shape.ndim() == 3, waited: Duration::ZERO };
 

@@ -4,6 +4,7 @@ mod account;
 mod angles;
 mod camera;
 mod center;
+mod circle;
 mod course;
 mod geometry;
 mod journal;
@@ -150,6 +151,7 @@ impl<'a, T: Real> Ct<'a, T> {
         driver: Driver<'_, T>,
         group: &Group,
     ) -> Result<Option<TypicalSlice<T>>> {
+        let driver = driver.start_clock();
         Course::new(self, shape, read)?.run(&mut |first, x, _| write(first, x), driver, group)
     }
 }

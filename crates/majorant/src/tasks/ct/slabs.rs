@@ -11,7 +11,7 @@ use super::account::Account;
 use super::course::Course;
 use super::journal::{Journal, Tally, key};
 use crate::tasks::measured::contrast;
-use crate::tasks::recipe::Recipe;
+use crate::tasks::recipe::{Model, Recipe};
 use crate::tasks::task::Settings;
 use crate::tasks::weight::{Choice, rounded};
 use crate::tasks::{Noise, Restoration};
@@ -63,11 +63,17 @@ impl<T: Real> Course<'_, '_, T> {
     ) -> Result<(Recipe<'s, T>, Choice)> {
         let (sample, [angles, rows, bins]) = (self.rows(self.typical..self.typical + 1)?, self.source.dims);
         let (geometry, noise, level) = (&self.geometry, settings.noise, self.level(&sample)?);
+        // The plan of a method depends neither on the start nor on its contrast, so it comes before that work.
+        let operator = sample.operator(geometry)?;
+        let blank = Model { start: Array::zeros(operator.domain())?, operator, data: &sample.data };
+        let what = format_args!("a slab of {thick} × {0} × {0}", geometry.side());
+        let provisional = Recipe::new(settings, level, 1.0, noise == Noise::Poisson)?;
+        provisional.check_copies(&blank, thick, what).map_err(with_hint)?;
+        drop(blank);
+
         let model = sample.model(geometry, noise, cx)?;
         let contrast = contrast(&geometry.frame(&model.start, 0, 1)?);
         let recipe = Recipe::new(settings, level, contrast, noise == Noise::Poisson)?;
-        let what = format_args!("a slab of {thick} × {0} × {0}", geometry.side());
-        recipe.check_copies(&model, thick, what).map_err(with_hint)?;
 
         let mut choice = if noise == Noise::Gaussian && rows < FEW && bins >= 256 && angles >= 32 {
             recipe.choose(
@@ -83,7 +89,7 @@ impl<T: Real> Course<'_, '_, T> {
             let weight = choice.weight / (1.0 + NEIGHBOURS * ratio * (1.0 - 1.0 / rows as f64));
             choice.weight = rounded(weight);
         }
-        Ok((recipe, Choice { time: Duration::ZERO, ..choice }))
+        Ok((recipe, choice))
     }
 
     /// Writes every slab, and returns the typical slice to the first of the processes in `group`.
@@ -142,13 +148,9 @@ impl<T: Real> Course<'_, '_, T> {
                 drop(x);
                 let progress = narrator(kept, rows, pace, &*settings.watcher);
                 let mut solved = if slabs.len() == 1 {
-                    recipe.solve(
-                        &model,
-                        &choice,
-                        std::mem::replace(&mut driver, stop.into()).after(self.spent()),
-                    )
+                    recipe.solve(&model, &choice, std::mem::replace(&mut driver, stop.into()))
                 } else {
-                    let driver = driver.stage(number)?.after(self.spent());
+                    let driver = driver.stage(number)?;
                     recipe.solve(&model, &choice, driver.watch_residual(progress))
                 }?;
                 if let Some((journal, key)) = entry.filter(|_| solved.report.converged()) {
