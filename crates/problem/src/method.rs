@@ -1,7 +1,6 @@
 //! What a solver is.
 
 use std::fmt;
-use std::time::Instant;
 
 use majorant_core::internal::{check, memory, vector};
 use majorant_core::{Array, Context, Driver, Error, Real, Report, Result, Run, Status};
@@ -115,10 +114,9 @@ fn solve<T: Real>(
     let name = delegate.as_deref().unwrap_or(name);
     memory::require(plan.bytes, format_args!("{name} on an unknown of {}", problem.shape()))?;
 
-    let (clock, own) = (Instant::now(), Context::new());
+    let (mut driver, own) = (driver.start_clock(), Context::new());
     let cx = driver.given_context().unwrap_or(&own);
     let pedestal = Pedestal::find(problem, from, cx)?;
-    let mut driver = driver.after(clock.elapsed());
     let (run, mut report) =
         drive(problem, (name, Fallback::WarmStart), from, &mut driver, &|from, cx| match &pedestal {
             Some(pedestal) => pedestal.start(start, from, cx),

@@ -10,6 +10,7 @@ mod kinds;
 mod limits;
 mod methods;
 mod optima;
+mod optimality;
 mod processes;
 mod slabs;
 mod tasks;

@@ -121,3 +121,39 @@ fn no_set_holds_nan_and_no_function_is_a_set() {
     assert!(sets.iter().all(|set| set.violation(&list(&[f64::NAN, 0.5])).unwrap().is_nan()));
     assert!(Abs.into_penalty().violation(&list(&[3.0])).is_err());
 }
+
+#[test]
+fn the_hessian_of_an_envelope_matches_differences_of_the_proximal_map() {
+    const STEP: f64 = 0.4;
+    const H: f64 = 1e-6;
+    let (z, v, cx) = (random(&[2, 6, 3], 1), random(&[2, 6, 3], 2), Context::new());
+    let labels = (0..z.len()).map(|i| i % 4).collect();
+    let penalties = [
+        Abs.into_penalty(),
+        Abs.grouped(),
+        Abs.grouped_over(&[0, 2]).weighted_by(random(&[6], 3).map(|w| 4.0 * w.abs())).unwrap(),
+        Hyperbolic::new(0.3).unwrap().grouped(),
+        Bounds::new(-0.3, 0.2).unwrap().into_penalty(),
+        L2Ball::new(1.0).unwrap().into_penalty(),
+        L2Ball::new(1e3).unwrap().into_penalty(),
+        BlockBalls::new(&[1, 2, 3], &[0.9]).unwrap().into_penalty(),
+        PartitionBalls::new(labels, &[0.1, 0.5, 1.0, 50.0]).unwrap().into_penalty(),
+        L1Ball::new(3.0).unwrap().into_penalty(),
+        L1Ball::new(3.0).unwrap().grouped(),
+        L1Ball::new(2.0).unwrap().grouped_over(&[0, 2]),
+        HalfSpace::new(z.clone(), 0.1).unwrap().into_penalty(),
+    ];
+    for (number, penalty) in penalties.iter().enumerate() {
+        let moved = |h: f64| {
+            let values = z.iter().zip(v.iter()).map(|(z, v)| z + h * v).collect();
+            penalty.prox(&Array::new(z.shape(), values).unwrap(), STEP).unwrap()
+        };
+        let (ahead, behind, mut product) = (moved(H), moved(-H), vec![0.0; z.len()]);
+        let applied = Applied::new(penalty, z.shape()).unwrap();
+        applied.envelope_hessian(applied.whole(), &z, STEP, &v, &mut product, &cx).unwrap();
+        for i in 0..z.len() {
+            let expected = v[i] - (ahead[i] - behind[i]) / (2.0 * H);
+            assert!((product[i] - expected).abs() < 1e-7, "penalty {number}: {} ≠ {expected}", product[i]);
+        }
+    }
+}
