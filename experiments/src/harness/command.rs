@@ -203,6 +203,7 @@ impl Arguments {
         Ok(Lab {
             quick: self.quick,
             fresh: self.fresh,
+            build: super::lab::build()?,
             datasets: self.datasets.clone(),
             out: self.out.clone().unwrap_or(out),
             images: self.read_images(paper)?,

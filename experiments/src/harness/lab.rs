@@ -3,10 +3,11 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fmt;
+use std::hash::{DefaultHasher, Hasher};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use majorant::{Array, Context, Result};
+use majorant::{Array, Context, Error, ErrorKind, Result};
 
 use super::{Dataset, Record};
 
@@ -14,6 +15,8 @@ use super::{Dataset, Record};
 pub struct Lab {
     pub(super) quick: bool,
     pub(super) fresh: bool,
+    /// The hash of the program that computes the results.
+    pub(super) build: u64,
     pub(super) datasets: PathBuf,
     pub(super) out: PathBuf,
     /// The user's pictures, by the papers' names.
@@ -64,7 +67,7 @@ impl Lab {
     }
 
     /// The result named `key` on a data set, as its file holds it. `compute` is called only if no sound file
-    /// was left by a run on the same data, and may ask for other results.
+    /// was left by this build on the same data, and may ask for other results.
     pub fn result(
         &self,
         dataset: &Dataset,
@@ -110,12 +113,25 @@ impl Lab {
             .with("data", data.checksum().to_string())
             .with("quick", u64::from(self.quick))
             .with("threads", self.context.threads())
-            .with("release", env!("CARGO_PKG_VERSION"));
+            .with("build", self.build.to_string());
         let folder = self.out.join(format!("{}-{:08x}", dataset.name, conditions.checksum() >> 32));
         let entry = (Rc::new(data), folder);
         self.memory.borrow_mut().data.insert(dataset.name, entry.clone());
         Ok(entry)
     }
+}
+
+/// A hash of the running program, which any change to a method or to an experiment's settings changes.
+pub(super) fn build() -> Result<u64> {
+    let program = std::env::current_exe().and_then(std::fs::read).map_err(|cause| {
+        Error::new(
+            ErrorKind::Io,
+            format!("cannot read this program, to tell which stored runs are its own: {cause}"),
+        )
+    })?;
+    let mut hasher = DefaultHasher::new();
+    hasher.write(&program);
+    Ok(hasher.finish())
 }
 
 /// A name that any file system takes. Distinct keys get distinct names, case apart.

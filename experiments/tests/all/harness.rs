@@ -79,6 +79,18 @@ fn a_run_computes_only_what_no_sound_file_holds() {
     assert!(computed(&["fig3"]) == (0, figure));
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn another_build_reuses_no_stored_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let count = run(folder.path(), &["fig3"]).1.matches("computing").count();
+    let script = "cp \"$0\" other && echo >> other && ./other fig3 --quick --out out";
+    let arguments = ["-c", script, env!("CARGO_BIN_EXE_continuation-2024")];
+    let output = Command::new("sh").current_dir(&folder).args(arguments).output().unwrap();
+    assert!(count > 0 && output.status.success());
+    assert_eq!(String::from_utf8_lossy(&output.stderr).matches("computing").count(), count);
+}
+
 #[test]
 fn a_mistaken_argument_is_named_before_any_work() {
     let folder = tempfile::tempdir().unwrap();
