@@ -57,6 +57,10 @@ impl<T: Real> Method<T> for Auto {
         "auto"
     }
 
+    fn description(&self) -> Option<String> {
+        Some("auto".into())
+    }
+
     fn plan(&self, problem: &Problem<'_, T>) -> Result<Plan> {
         let (method, reason) = choose(problem)?;
         Ok(method.plan(problem)?.delegated(method.name(), reason))

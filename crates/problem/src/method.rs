@@ -13,6 +13,12 @@ pub trait Method<T: Real>: Send + Sync {
     /// Its name in reports.
     fn name(&self) -> &str;
 
+    /// A text that tells it from every other method, and from itself with other settings. Without one, which is the
+    /// default, work that it did in an earlier run is not reused.
+    fn description(&self) -> Option<String> {
+        None
+    }
+
     /// What it needs for `problem`; or a refusal that names the term it cannot treat, and what to use instead.
     fn plan(&self, problem: &Problem<'_, T>) -> Result<Plan>;
 

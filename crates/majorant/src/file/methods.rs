@@ -1,8 +1,8 @@
 //! The methods that a problem file or a command line can name, with their settings.
 
 use majorant_classical::PrimalDual;
-use majorant_core::{Error, Real, Result};
-use majorant_problem::{Method, Preconditioner};
+use majorant_core::{Context, Error, Real, Result, Run};
+use majorant_problem::{Method, Plan, Preconditioner, Problem, Start};
 
 use super::table::{Kind, Source, Table, Value};
 use crate::Auto;
@@ -46,7 +46,37 @@ pub fn method<T: Real>(description: &str) -> Result<Box<dyn Method<T>>> {
         };
     }
     let source = Source::new(&text, None);
-    from_table(&Value::root(&source, &source.parse()?), &[])
+    let method = from_table(&Value::root(&source, &source.parse()?), &[])?;
+    Ok(Box::new(Described { method, description: description.to_owned() }))
+}
+
+/// A method with the text from which it was built.
+struct Described<T> {
+    method: Box<dyn Method<T>>,
+    description: String,
+}
+
+impl<T: Real> Method<T> for Described<T> {
+    fn name(&self) -> &str {
+        self.method.name()
+    }
+
+    fn description(&self) -> Option<String> {
+        Some(self.description.clone())
+    }
+
+    fn plan(&self, problem: &Problem<'_, T>) -> Result<Plan> {
+        self.method.plan(problem)
+    }
+
+    fn start<'p>(
+        &self,
+        problem: &'p Problem<'_, T>,
+        from: Start<'_, T>,
+        cx: &Context,
+    ) -> Result<Box<dyn Run<T> + 'p>> {
+        self.method.start(problem, from, cx)
+    }
 }
 
 /// Every name that [`method`] knows, `auto` first.

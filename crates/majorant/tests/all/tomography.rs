@@ -180,6 +180,28 @@ fn slabs_agree_with_the_whole_and_are_not_solved_twice() {
 }
 
 #[test]
+fn slabs_of_a_method_with_other_or_unknown_settings_are_not_reused() {
+    let y = project(&head(&[4, 16, 16]), &spread(20, 180.0), 16, 7.5);
+    let (folder, stages) = (tempfile::tempdir().unwrap(), Mutex::new(Vec::new()));
+    let task = Ct::new(0.0..180.0).center(7.5).weight(0.5).slab(2).journal(folder.path().join("slabs"));
+    let task = task.watch(|stage| stages.lock().unwrap().push(stage.to_owned()));
+    let named = |description| majorant::method(description).unwrap();
+    for (method, reused) in [
+        (named("admm:relaxation=1.5"), 0),
+        (named("admm:relaxation=1.5"), 1),
+        (named("admm:relaxation=1.6"), 0),
+        (Box::new(Admm::new()), 0),
+        (Box::new(Admm::new().relaxation(1.5).unwrap()), 0),
+    ] {
+        task.clone().method(method).run_with(&y, Stop::default().tolerance(1e-2)).unwrap();
+        assert_eq!(
+            stages.lock().unwrap().drain(..).filter(|stage| stage.contains("already")).count(),
+            reused
+        );
+    }
+}
+
+#[test]
 fn bad_readings_are_counted_and_left_out() {
     let (truth, degrees) = (head(&[48, 48]).map(|value| 0.2 * value), spread(60, 180.0));
     let flat = Array::from_fn([48], |at| 3000.0 + 10.0 * at[0] as f32).unwrap();

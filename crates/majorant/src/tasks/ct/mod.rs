@@ -111,6 +111,9 @@ impl<'a, T: Real> Ct<'a, T> {
 
     /// Records each finished slab but the last in `file`, and takes from there those that an earlier run of the
     /// same data and settings has finished. The file grows to about the result's size; the caller removes it.
+    ///
+    /// It needs a method with a [description](crate::Method::description), as the default one and all that
+    /// [`method`](crate::method()) builds have. With any other nothing is recorded, and the report says so.
     pub fn journal(self, file: impl Into<PathBuf>) -> Self {
         Self { journal: Some(file.into()), ..self }
     }

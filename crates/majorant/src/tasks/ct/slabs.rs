@@ -107,6 +107,12 @@ impl<T: Real> Course<'_, '_, T> {
         }
         let (stop, area) = (*driver.stop(), self.geometry.side().pow(2));
         let description = self.description(&recipe, &choice, stop);
+        if journal.is_some() && description.is_none() {
+            let name = settings.method.name();
+            self.warnings
+                .push(format!("finished slabs are not recorded: the method {name} has no `description`"));
+        }
+        let journal = journal.zip(description.as_deref());
 
         let (mut account, mut pace) = (Account::new(), None);
         for round in (0..slabs.len()).step_by(group.count()) {
@@ -125,13 +131,14 @@ impl<T: Real> Course<'_, '_, T> {
                 (data.model(&self.geometry, settings.noise, cx)?, first * area..(first + kept.len()) * area);
 
             // A process's last slab is always solved, and gives the report its method.
-            let entry = journal.filter(|_| number + group.count() < slabs.len()).map(|journal| {
-                let arrays = [Some(&*data.data.values), data.data.known.as_ref()].into_iter().flatten();
-                (
-                    journal.at::<T>(number, kept.start * area),
-                    key(&format!("{description} {kept:?}"), arrays.map(Array::as_slice)),
-                )
-            });
+            let entry =
+                journal.filter(|_| number + group.count() < slabs.len()).map(|(journal, description)| {
+                    let arrays = [Some(&*data.data.values), data.data.known.as_ref()].into_iter().flatten();
+                    (
+                        journal.at::<T>(number, kept.start * area),
+                        key(&format!("{description} {kept:?}"), arrays.map(Array::as_slice)),
+                    )
+                });
             let mut x = model.start.clone();
             let recalled = entry.and_then(|(journal, key)| journal.recall(key, &mut x[voxels.clone()]));
             let residual = if let Some(earlier) = recalled {
@@ -170,12 +177,29 @@ impl<T: Real> Course<'_, '_, T> {
         Ok(self.conclude(account, slabs.len()).filter(|_| group.is_first()))
     }
 
-    /// All that decides a slab's result, but for its data.
-    fn description(&self, recipe: &Recipe<'_, T>, choice: &Choice, stop: Stop) -> String {
-        let Settings { noise, prior, bounds, spacing, method, .. } = &self.ct.settings;
-        let (model, rule) =
-            ((noise, prior, bounds, spacing), stop.max_iterations(0).time_limit(Duration::ZERO));
-        format!("{:?}", (&self.geometry, choice.weight, recipe.delta, model, method, rule, T::NAME))
+    /// All that decides a slab's result, but for its data; or nothing, if the method's settings are unknown.
+    fn description(&self, recipe: &Recipe<'_, T>, choice: &Choice, stop: Stop) -> Option<String> {
+        // Every field is named, so that a new setting cannot be forgotten here.
+        let Settings {
+            noise,
+            prior,
+            bounds,
+            channels,
+            spacing,
+            method,
+            // These act only through the chosen weight and the recipe.
+            weight: _,
+            delta: _,
+            sigma: _,
+            is_compressed: _,
+            watcher: _,
+        } = &self.ct.settings;
+        let model = (&self.geometry, noise, prior, bounds, channels, spacing);
+        let chosen = (choice.weight, recipe.delta, recipe.contrast);
+        // Only slabs that converged are recorded, so the limits do not count.
+        let rule = stop.max_iterations(0).time_limit(Duration::ZERO);
+        let solver = (method.description()?, rule, T::NAME, env!("CARGO_PKG_VERSION"));
+        Some(format!("{model:?} {chosen:?} {solver:?}"))
     }
 
     /// So many of the rows of `data`, from the `first`.
