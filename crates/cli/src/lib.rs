@@ -45,7 +45,18 @@ enum Commands {
 /// signals.
 pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
     let words: Vec<_> = words.into_iter().collect();
+    #[cfg(unix)]
+    survive_size_limit();
     cluster::together(&words, || execute(&words), exit_code)
+}
+
+/// Makes a write past `ulimit -f` fail as one to a full disk does, in this thread and in those that it starts.
+#[cfg(unix)]
+fn survive_size_limit() {
+    use nix::sys::signal::{SigSet, Signal};
+
+    // The call fails only for a signal that does not exist.
+    let _ = SigSet::from(Signal::SIGXFSZ).thread_block();
 }
 
 fn execute(words: &[OsString]) -> Result<u8> {
