@@ -24,6 +24,8 @@ def write(target: Path, array: ArrayLike, *, channels: int | None = None) -> Non
     """Writes an array or a result, whole or not at all, in the format of the extension.
 
     `channels` is the colour axis, for a picture. Any clipping or rounding gives a warning.
+    An HDF5 file keeps its other datasets. If another program has it open for writing, the array is saved
+    beside it, and the error says where.
 
     >>> write(folder / "ramp.tif", np.arange(6.0).reshape(2, 3))
     >>> read(folder / "ramp.tif")

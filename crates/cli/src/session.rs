@@ -119,9 +119,8 @@ impl Session {
     /// Refuses, before the solve, a result of this shape that cannot be written, and all that
     /// [`check_files`](Self::check_files) refuses.
     pub(crate) fn check_output(&self, shape: &Shape, metadata: &Metadata, inputs: &[PathBuf]) -> Result<()> {
-        Self::check_spared(&self.output, inputs)?;
-        io::check_target(&self.output, shape, metadata)?;
-        self.check_files(inputs)
+        self.check_files(inputs)?;
+        io::check_target(&self.output, shape, metadata)
     }
 
     /// Refuses a figure or a checkpoint that cannot be written, any two outputs that are one file, one that is also an

@@ -6,7 +6,8 @@ use std::path::Path;
 use majorant_core::internal::{Group, retype};
 use majorant_core::{Array, Error, Real, Result, Shape};
 
-use crate::formats;
+use crate::formats::hdf5::Claim;
+use crate::{Layout, formats};
 
 /// A value attached to a group of an HDF5 file.
 #[derive(Clone, Debug, PartialEq)]
@@ -137,15 +138,24 @@ impl Archive {
         self
     }
 
-    /// Replaces the file `target` atomically.
+    /// Replaces the whole file `target` atomically. [`write`](crate::write) adds a dataset and keeps the rest.
     ///
     /// # Errors
     ///
     /// Those of [`save`](crate::save), and `InvalidInput` if the extension is not one of HDF5 or a name is
     /// used for both a dataset and a group.
     pub fn save(&self, target: impl AsRef<Path>) -> Result<()> {
-        let target = target.as_ref();
-        formats::save_archive(target, self).map_err(|error| error.within(target.display()))
+        self.save_over(target.as_ref(), Claim::Whole)
+    }
+
+    /// Saves it as a file of this `layout`, and loses nothing else that `target` holds.
+    #[doc(hidden)]
+    pub fn save_as(&self, target: &Path, layout: Layout) -> Result<()> {
+        self.save_over(target, Claim::Layout(layout))
+    }
+
+    fn save_over(&self, target: &Path, claim: Claim) -> Result<()> {
+        formats::save_archive(target, self, claim).map_err(|error| error.within(target.display()))
     }
 
     /// Says that all the processes of `group` save it together. It may then hold arrays that they share.

@@ -1,7 +1,9 @@
-//! Replaces a file all at once or not at all.
+//! Replaces a file all at once or not at all, even if the power fails.
 
 use std::fs::{self, File};
-use std::io::ErrorKind::{NotFound, QuotaExceeded, StorageFull};
+use std::io;
+use std::io::ErrorKind::{InvalidInput, NotFound, QuotaExceeded, StorageFull, Unsupported};
+use std::iter::successors;
 use std::path::{Path, PathBuf};
 
 use majorant_core::{Error, Result};
@@ -9,14 +11,18 @@ use tempfile::TempPath;
 
 use crate::fault::unwritten;
 
+/// The longest chain of symbolic links that is followed. Linux gives up there too.
+const MOST_LINKS: usize = 40;
+
 /// Refuses a target that [`replace`] could not write, and leaves no trace.
 pub(crate) fn check(target: &Path) -> Result<()> {
-    let (target, folder) = resolve(target);
+    let file = resolve(target);
+    let folder = folder_of(&file);
     let refuse = |reason: String| Err(Error::invalid(reason));
     if !folder.is_dir() {
         return refuse(format!("the folder {} does not exist", folder.display()));
     }
-    match fs::metadata(&target) {
+    match fs::metadata(target) {
         Ok(old) if old.is_dir() => return refuse("this is a directory; expected a file".into()),
         Ok(old) if !old.is_file() => return refuse("this is not an ordinary file".into()),
         Ok(old) if old.permissions().readonly() => return refuse("the file is read-only".into()),
@@ -24,7 +30,7 @@ pub(crate) fn check(target: &Path) -> Result<()> {
         _ => {}
     }
     // Permission bits do not tell about owners, access lists or read-only mounts. A nameless file does.
-    match tempfile::tempfile_in(&folder) {
+    match tempfile::tempfile_in(folder) {
         Ok(_) => Ok(()),
         Err(cause) if matches!(cause.kind(), StorageFull | QuotaExceeded) => Err(unwritten(cause)),
         Err(cause) => refuse(format!("cannot write in the folder {}: {cause}", folder.display())),
@@ -42,40 +48,83 @@ pub(crate) fn replace<R>(target: &Path, fill: impl FnOnce(&mut File, &Path) -> R
 pub(crate) struct Draft {
     pub(crate) file: File,
     pub(crate) path: TempPath,
-    target: PathBuf,
+    /// The file behind any links.
+    pub(crate) target: PathBuf,
 }
 
 impl Draft {
     pub(crate) fn beside(target: &Path) -> Result<Self> {
-        let (target, folder) = resolve(target);
-        // Opened as any new file is, so that the permissions follow the umask and not `tempfile`'s private mode.
-        let create = |path: &Path| File::create_new(path);
-        let draft = tempfile::Builder::new().prefix(".majorant-").suffix(".tmp").make_in(folder, create);
-        let (file, path) = draft.map_err(unwritten)?.into_parts();
-        if let Ok(old) = fs::metadata(&target) {
-            // Some file systems have no permissions to set, which is no reason to lose a result.
-            let _ = file.set_permissions(old.permissions());
-        }
+        let target = std::path::absolute(resolve(target)).map_err(unwritten)?;
+        let (file, path) = create_beside(&target, ".majorant-", ".tmp").map_err(unwritten)?;
+        copy_permissions(&target, &path);
         Ok(Self { file, path, target })
     }
 
+    /// Waits until it is on the disk. A network file system may report a full disk only now.
+    pub(crate) fn sync(&self) -> Result<()> {
+        match self.file.sync_all() {
+            Err(cause) if !matches!(cause.kind(), InvalidInput | Unsupported) => Err(unwritten(cause)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Replaces the target.
     pub(crate) fn commit(self) -> Result<()> {
-        drop(self.file);
-        self.path.persist(&self.target).map_err(|failure| unwritten(failure.error))
+        self.sync()?;
+        rename(&self.path, &self.target)
+    }
+
+    /// Leaves the target alone, and gives the draft a new name like the target's, which ends in `suffix`.
+    pub(crate) fn keep_beside(self, suffix: &str) -> Result<PathBuf> {
+        let prefix = format!("{}.saved-", self.target.file_stem().unwrap_or_default().display());
+        let (_, name) = create_beside(&self.target, &prefix, suffix).map_err(unwritten)?;
+        fs::rename(&self.path, &name).map_err(unwritten)?;
+        sync_folder(&name);
+        name.keep().map_err(|failure| unwritten(failure.error))
     }
 }
 
-/// The file behind any symbolic links, and its folder.
-fn resolve(target: &Path) -> (PathBuf, PathBuf) {
-    let target = fs::canonicalize(target).unwrap_or_else(|_| target.to_owned());
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let folder = folder.unwrap_or(Path::new(".")).to_owned();
-    (target, folder)
+/// Gives `draft`, which is on the disk, the name and the permissions of `target`.
+pub(crate) fn rename(draft: &Path, target: &Path) -> Result<()> {
+    copy_permissions(target, draft);
+    fs::rename(draft, target).map_err(unwritten)?;
+    sync_folder(target);
+    Ok(())
+}
+
+/// The file that a write to `target` reaches through any symbolic links. It need not exist.
+pub fn resolve(target: &Path) -> PathBuf {
+    let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    successors(Some(target.to_owned()), follow).take(MOST_LINKS + 1).last().unwrap_or_default()
+}
+
+fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// A new file with a random name. It is opened as any other is, so that its permissions follow the umask.
+fn create_beside(target: &Path, prefix: &str, suffix: &str) -> io::Result<(File, TempPath)> {
+    let create = |path: &Path| File::create_new(path);
+    Ok(tempfile::Builder::new()
+        .prefix(prefix)
+        .suffix(suffix)
+        .make_in(folder_of(target), create)?
+        .into_parts())
+}
+
+/// Some file systems have no permissions to set, which is no reason to lose a result.
+fn copy_permissions(from: &Path, to: &Path) {
+    let _ = fs::metadata(from).and_then(|old| fs::set_permissions(to, old.permissions()));
+}
+
+/// Puts the name of `file` on the disk. Where a folder cannot be synced, a power cut leaves the old file, whole.
+fn sync_folder(file: &Path) {
+    let _ = File::open(folder_of(file)).and_then(|folder| folder.sync_all());
 }
 
 #[cfg(test)]
 mod tests {
-    use std::io::{self, Write};
+    use std::io::Write;
 
     use super::*;
 

@@ -11,6 +11,7 @@ use majorant_core::{Array, Error, ErrorKind, Real, Result};
 
 use crate::atomic::Draft;
 use crate::fault::unwritten;
+use crate::formats::hdf5::{self, Claim};
 
 /// A draft that all the processes of a group have open.
 pub(crate) struct Joint {
@@ -20,6 +21,8 @@ pub(crate) struct Joint {
     offsets: Vec<u64>,
     /// Only the first process has it.
     draft: Option<Draft>,
+    /// What it replaces in its target, if that is HDF5.
+    claim: Option<Claim>,
 }
 
 impl Joint {
@@ -27,6 +30,7 @@ impl Joint {
     pub(crate) fn open(
         group: &Group,
         count: usize,
+        claim: Option<Claim>,
         reserve: impl FnOnce() -> Result<(Draft, Vec<u64>)>,
     ) -> Result<Self> {
         let (draft, offsets) = group.agree(group.is_first().then(reserve).transpose())?.unzip();
@@ -34,7 +38,7 @@ impl Joint {
         group.broadcast(0, &mut offsets)?;
         let own = draft.as_ref().map(|draft| draft.path.to_path_buf()).unwrap_or_default();
         let name = path_of(group.bytes_of(0, own.into_os_string().into_encoded_bytes())?);
-        Ok(Self { group: group.clone(), file: group.agree(reopen(&name))?, offsets, draft })
+        Ok(Self { group: group.clone(), file: group.agree(reopen(&name))?, offsets, draft, claim })
     }
 
     /// Writes `values` into the array with this `number`, from its element `first` on.
@@ -56,12 +60,16 @@ impl Joint {
 
     /// Replaces the target, if every process's `writing` went well.
     pub(crate) fn commit(self, writing: Result<()>) -> Result<()> {
-        let Self { group, file, draft, .. } = self;
+        let Self { group, file, draft, claim, .. } = self;
         // A network file system may report a full disk only now.
         let flushed = writing.and_then(|()| file.sync_data().map_err(unwritten));
         drop(file);
         group.agree(flushed)?;
-        group.agree(draft.map_or(Ok(()), Draft::commit))
+        group.agree(match (draft, claim) {
+            (Some(draft), Some(claim)) => hdf5::commit(draft, &claim),
+            (Some(draft), None) => draft.commit(),
+            (None, _) => Ok(()),
+        })
     }
 }
 

@@ -6,7 +6,9 @@ mod contents;
 mod fault;
 mod formats;
 mod joint;
+mod layout;
 mod location;
+mod lock;
 mod metadata;
 mod picture;
 mod sample;
@@ -23,7 +25,11 @@ use majorant_core::internal::retype;
 use majorant_core::{Array, Real, Result, Shape};
 
 pub use archive::{Archive, Attribute};
+#[doc(hidden)]
+pub use atomic::resolve;
 pub use contents::{Contents, Entry};
+#[doc(hidden)]
+pub use layout::Layout;
 use location::Location;
 pub use metadata::{Loaded, Metadata, PixelSize};
 pub use sample::SampleType;
@@ -66,7 +72,8 @@ pub fn write<T: Real>(target: impl AsRef<Path>, array: &Array<T>) -> Result<Vec<
 ///
 /// # Errors
 ///
-/// Those of [`check_target`], and the kind `Io` if the system fails. The old file is then left whole.
+/// Those of [`check_target`], and the kind `Io` if the system fails. The old file is then left whole. If an HDF5
+/// file is busy or cannot take the array, the array is saved beside it, and the message says where.
 pub fn save<T: Real>(target: impl AsRef<Path>, array: &Array<T>, metadata: &Metadata) -> Result<Vec<String>> {
     save_either(target.as_ref(), array, metadata)
 }
@@ -76,12 +83,18 @@ pub fn save<T: Real>(target: impl AsRef<Path>, array: &Array<T>, metadata: &Meta
 /// # Errors
 ///
 /// `InvalidInput` for an unknown extension, a missing or unwritable folder, a target that is not an ordinary
-/// writable file, or a shape that the format cannot hold.
+/// writable file, a shape that the format cannot hold, or an HDF5 file in which other data would be lost.
 pub fn check_target(target: impl AsRef<Path>, shape: &Shape, metadata: &Metadata) -> Result<()> {
     let target = target.as_ref();
     formats::check(&Location::parse(target), &shape.whole(), metadata)
         .map(drop)
         .map_err(|e| e.within(target.display()))
+}
+
+/// Refuses a file, of any format, that could not be created or replaced.
+#[doc(hidden)]
+pub fn check_writable(target: &Path) -> Result<()> {
+    atomic::check(target).map_err(|error| error.within(target.display()))
 }
 
 /// The names of the datasets in an HDF5 file, sorted.

@@ -7,7 +7,7 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish};
 use majorant::compare::{Comparison, Referee, TraceFile, default_methods};
 use majorant::plot::Format;
-use majorant::{Error, ErrorKind, ProblemFile, Real, Result, Shape, Start, io};
+use majorant::{Error, ErrorKind, ProblemFile, Real, Result, Start, io};
 
 use super::Command;
 use crate::session::Session;
@@ -118,7 +118,7 @@ impl Command for Compare {
             referee = referee.trace(name, trace);
         }
 
-        self.check_folder(file.problem.shape(), &inputs)?;
+        self.check_folder(&inputs)?;
         let outcome = referee.run();
         drop(referee);
         if outcome.is_err() && cancellation.is_cancelled() {
@@ -137,10 +137,11 @@ impl Command for Compare {
 }
 
 impl Compare {
-    /// Refuses, before the runs, a folder that cannot be written or in which an input would be replaced.
-    fn check_folder(&self, shape: &Shape, inputs: &[PathBuf]) -> Result<()> {
+    /// Refuses, before the runs, a folder that cannot be written or in which an input or other data would be replaced.
+    fn check_folder(&self, inputs: &[PathBuf]) -> Result<()> {
         let folder = &self.session.output;
-        let nearest = folder.ancestors().find(|place| place.exists()).unwrap_or(Path::new("."));
+        let resolved = io::resolve(folder);
+        let nearest = resolved.ancestors().find(|place| place.exists()).unwrap_or(Path::new("."));
         if !nearest.is_dir() {
             return Err(Error::invalid(format!("{} is a file; expected a folder", nearest.display())));
         }
@@ -148,7 +149,8 @@ impl Compare {
         outputs.iter().try_for_each(|output| Session::check_spared(output, inputs))?;
         outputs.push(folder.clone());
         self.session.check_figure(inputs, &outputs)?;
-        io::check_target(nearest.join("comparison.h5"), shape, &io::Metadata::default())
+        io::check_writable(&nearest.join("comparison.h5"))?;
+        Comparison::check_folder(folder)
     }
 
     /// Copies the folder's main plot to `figure`.

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use majorant::{Error, Result, Shape, io};
+use majorant::{Error, Result, io};
 
 /// The file that `path` names or would create, whatever links lead there.
 fn identity(path: &Path) -> Option<PathBuf> {
-    let file = std::path::absolute(io::file_of(path)).ok()?;
+    let file = std::path::absolute(io::resolve(&io::file_of(path))).ok()?;
     file.canonicalize().ok().or_else(|| {
         let folder = file.parent()?;
         Some(folder.canonicalize().as_deref().unwrap_or(folder).join(file.file_name()?))
@@ -47,11 +47,5 @@ pub(super) fn check_writable((role, target): (&str, &Path)) -> Result<()> {
             "an ordinary file that can be written",
         ));
     }
-    // The folder is tried with a name whose format is known. Nothing is written.
-    let trial = target.canonicalize().as_deref().unwrap_or(target).with_file_name(".majorant-trial.npy");
-    io::check_target(&trial, &Shape::new([1])?, &io::Metadata::default()).map_err(|error| {
-        let message = error.to_string();
-        let reason = message.strip_prefix(&format!("{}: ", trial.display())).unwrap_or(&message);
-        Error::new(error.kind(), format!("the {role} {}: {reason}", target.display()))
-    })
+    io::check_writable(target).map_err(|error| Error::new(error.kind(), format!("the {role} {error}")))
 }

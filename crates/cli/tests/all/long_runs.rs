@@ -142,6 +142,52 @@ fn a_full_disk_leaves_the_old_output_and_the_old_checkpoint_whole() {
 }
 
 #[test]
+fn a_conversion_beyond_the_size_limit_leaves_nothing() {
+    let scratch = folder();
+    let count = || std::fs::read_dir(scratch.path()).unwrap().count();
+    let files = count();
+    for name in ["x.npy", "x.tif", "x.h5", "x.csv"] {
+        let script = format!("ulimit -f 1; exec \"$0\" convert y.npy {name}");
+        let end = Command::new("sh").current_dir(&scratch).args(["-c", &script, PROGRAM]).output().unwrap();
+        let messages = String::from_utf8_lossy(&end.stderr);
+        assert!(end.status.code() == Some(1) && messages.contains(name), "{:?} {messages}", end.status);
+        assert_eq!(count(), files, "{name}");
+    }
+}
+
+#[test]
+fn other_data_in_an_hdf5_file_are_kept_or_the_run_is_refused() {
+    let scratch = folder();
+    let folder = scratch.path();
+    let path = "path p.toml --vary 2=1..0.01 --steps 30";
+    for command in ["convert y.npy comparison.h5:/raw", "solve p.toml -o comparison.h5 --checkpoint run.h5"] {
+        assert_eq!(majorant(folder, command).code, 0, "{command}");
+    }
+    for (flags, is_chosen) in [(" --select l-curve --polish", true), ("", false)] {
+        let run = majorant(folder, &format!("{path} -o comparison.h5{flags}"));
+        assert_eq!(run.code, 0, "{}", run.messages);
+        let file = majorant::FrontierFile::<f64>::read(folder.join("comparison.h5")).unwrap();
+        assert_eq!((file.chosen.is_some(), file.polished.is_some()), (is_chosen, is_chosen));
+    }
+    let [y, raw] = ["y.npy", "comparison.h5:/raw"].map(|name| io::read::<f64>(folder.join(name)).unwrap());
+    assert_eq!(y, raw);
+
+    let contents = || ["comparison.h5", "run.h5", "cube.npy"].map(|name| bytes(folder, name));
+    let before = contents();
+    for (command, cause) in [
+        ("solve p.toml -o x.npy --checkpoint comparison.h5", "/data"),
+        ("solve p.toml -o x.npy --checkpoint cube.npy", "not HDF5"),
+        ("solve p.toml -o run.h5:/new", "is a checkpoint"),
+        (&format!("{path} -o run.h5"), "/weights"),
+        ("compare p.toml -o .", "/data"),
+    ] {
+        let run = majorant(folder, command);
+        assert!(run.code == 2 && run.messages.contains(cause), "{command}: {} {}", run.code, run.messages);
+        assert!(contents() == before, "{command}");
+    }
+}
+
+#[test]
 fn a_scan_resumes_within_the_slab_in_hand() {
     let (scratch, ct) = (super::tomography::scans().0, "ct scan.h5 --slab 2 --weight 0.001");
     let folder = scratch.path();

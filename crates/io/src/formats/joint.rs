@@ -6,6 +6,7 @@ use std::path::Path;
 use majorant_core::internal::Group;
 use majorant_core::{Array, Result, Shape};
 
+use super::hdf5::Claim;
 use super::{Format, check, guarded, hdf5, naming, npy, tiff};
 use crate::archive::Dataset;
 use crate::atomic::Draft;
@@ -30,12 +31,13 @@ pub(crate) fn create<T: Float>(
         Format::Tiff if tiff::check(shape, metadata)?.has_channels_last() => {}
         _ => return Ok(None),
     }
-    let joint = Joint::open(group, 1, || {
+    let claim = (format == Format::Hdf5).then(|| Claim::of(&location));
+    let joint = Joint::open(group, 1, claim, || {
         let mut draft = Draft::beside(&location.file)?;
         match format {
             Format::Npy => npy::write_header::<T>(&mut draft.file, shape)?,
             Format::Tiff => warnings = tiff::write_header::<T>(&mut draft.file, shape, metadata)?,
-            _ => return guarded(|| hdf5::reserve::<T>(&mut draft, &location, shape)).map(|at| (draft, at)),
+            _ => return guarded(|| hdf5::reserve::<T>(&draft.path, &location, shape)).map(|at| (draft, at)),
         }
         let offset = draft.file.stream_position().map_err(unwritten)?;
         Ok((draft, vec![offset]))
@@ -63,10 +65,10 @@ pub(super) fn save<T: Float>(target: &Path, slab: &Array<T>, metadata: &Metadata
 }
 
 /// Writes an archive that may hold slabs. What else it holds is the first process's.
-pub(super) fn save_archive(target: &Path, archive: &Archive) -> Result<()> {
+pub(super) fn save_archive(target: &Path, archive: &Archive, claim: Claim) -> Result<()> {
     let slabs: Vec<_> =
         archive.datasets.values().filter(|dataset| dataset.shape().slab().is_some()).collect();
-    let mut joint = Joint::open(&archive.group, slabs.len(), || {
+    let mut joint = Joint::open(&archive.group, slabs.len(), Some(claim), || {
         let draft = Draft::beside(target)?;
         guarded(|| hdf5::write_archive(&draft.path, archive)).map(|offsets| (draft, offsets))
     })?;

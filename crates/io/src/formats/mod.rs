@@ -22,11 +22,13 @@ use std::path::Path;
 
 use majorant_core::{Array, Error, Result, Shape};
 
+use crate::atomic::Draft;
 use crate::contents::narrowed;
 use crate::fault::{damaged, unreadable};
 use crate::location::Location;
 use crate::sample::Float;
 use crate::{Archive, Contents, Entry, Loaded, Metadata, atomic, text};
+use hdf5::Claim;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Format {
@@ -193,7 +195,7 @@ pub(crate) fn check(target: &Location, shape: &Shape, metadata: &Metadata) -> Re
     match format {
         Format::Png => drop(png::check(shape, metadata)?),
         Format::Tiff => drop(tiff::check(shape, metadata)?),
-        Format::Hdf5 => guarded(|| hdf5::check(target))?,
+        Format::Hdf5 => Claim::of(target).check(&target.file)?,
         Format::Text(_) => drop(table::check(shape)?),
         _ => {}
     }
@@ -207,11 +209,13 @@ pub(crate) fn save<T: Float>(target: &Path, array: &Array<T>, metadata: &Metadat
     let location = Location::parse(target);
     let write = || {
         let format = check(&location, array.shape(), metadata)?;
-        atomic::replace(&location.file, |file, draft| match format {
+        if format == Format::Hdf5 {
+            return guarded(|| hdf5::write(&location, array)).map(|()| Vec::new());
+        }
+        atomic::replace(&location.file, |file, _| match format {
             Format::Npy => npy::write(file, array).map(|()| Vec::new()),
             Format::Png => png::write(file, array, metadata),
             Format::Tiff => tiff::write(file, array, metadata),
-            Format::Hdf5 => guarded(|| hdf5::write(file, draft, &location, array)).map(|()| Vec::new()),
             Format::Text(separator) => table::write(file, array, separator).map(|()| Vec::new()),
             _ => Err(Error::unsupported(format!("cannot write {} files", format.name()))),
         })
@@ -219,7 +223,7 @@ pub(crate) fn save<T: Float>(target: &Path, array: &Array<T>, metadata: &Metadat
     write().map(|warnings| naming(target, warnings)).map_err(|error| error.within(target.display()))
 }
 
-pub(crate) fn save_archive(target: &Path, archive: &Archive) -> Result<()> {
+pub(crate) fn save_archive(target: &Path, archive: &Archive, claim: Claim) -> Result<()> {
     let location = Location::parse(target);
     atomic::check(&location.file)?;
     if location.dataset.is_some() || !matches!(Format::of_extension(&location.file), Ok(Format::Hdf5)) {
@@ -227,10 +231,13 @@ pub(crate) fn save_archive(target: &Path, archive: &Archive) -> Result<()> {
             "several datasets need a whole HDF5 file; expected a name that ends in .h5",
         ));
     }
+    archive.group.agree(claim.check(&location.file))?;
     if !archive.group.is_alone() {
-        return joint::save_archive(&location.file, archive);
+        return joint::save_archive(&location.file, archive, claim);
     }
-    atomic::replace(&location.file, |_, draft| guarded(|| hdf5::write_archive(draft, archive))).map(drop)
+    let draft = Draft::beside(&location.file)?;
+    guarded(|| hdf5::write_archive(&draft.path, archive))?;
+    hdf5::commit(draft, &claim)
 }
 
 /// Asks `question` of `source`, if that is in an HDF5 file.

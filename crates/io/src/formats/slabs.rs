@@ -117,7 +117,7 @@ pub(crate) fn create<T: Float>(
             let warnings = tiff::write_header::<T>(&mut draft.file, shape, metadata)?;
             Ok(Box::new(Plain { draft, warnings }))
         }
-        Format::Hdf5 => guarded(|| hdf5::create(Draft::beside(&location.file)?, &location, shape)),
+        Format::Hdf5 => guarded(|| hdf5::create(&location, shape)),
         _ => Ok(Box::new(Gathered { metadata: metadata.clone(), array: Array::zeros(shape)? })),
     }
 }

@@ -7,6 +7,7 @@ mod fits;
 mod jpeg;
 mod mat;
 mod reading;
+mod sharing;
 mod slabs;
 mod tables;
 mod writing;

@@ -141,3 +141,26 @@ fn permissions_and_links_are_as_after_a_plain_write() {
     write(&link, &ramp(&[3], 9)).unwrap();
     assert_eq!((mode(&ours), read::<f64>(&ours).unwrap()), (0o640, ramp(&[3], 9)));
 }
+
+#[cfg(unix)]
+#[test]
+fn dangling_links_are_written_through() {
+    use std::os::unix::fs::symlink;
+
+    let folder = tempfile::tempdir().unwrap();
+    let at = |name: &str| folder.path().join(name);
+    fs::create_dir(at("store")).unwrap();
+    for name in ["x.npy", "x.h5"] {
+        symlink(format!("store/next-{name}"), at(name)).unwrap();
+        symlink(name, at(&format!("store/next-{name}"))).unwrap();
+        write(at(name), &ramp(&[3], 9)).unwrap();
+        assert!(at(name).is_symlink());
+        assert_eq!(read::<f64>(at("store").join(name)).unwrap(), ramp(&[3], 9));
+    }
+    for (name, leads_to, cause) in
+        [("a.npy", "gone/a.npy", "does not exist"), ("b.npy", "b.npy", "cannot use")]
+    {
+        symlink(leads_to, at(name)).unwrap();
+        assert_refused(write(at(name), &ramp(&[3], 9)), InvalidInput, &[name, cause]);
+    }
+}

@@ -10,12 +10,18 @@ use std::time::Duration;
 use majorant_core::internal::Group;
 use majorant_core::internal::checkpoint::{Checkpoint, Found, Iterate, Mileage, StateWriter};
 use majorant_core::{Array, Error, Real, Result, Shape};
-use majorant_io::{self as io, Archive, Attribute, SlabReader};
+use majorant_io::{self as io, Archive, Attribute, Layout, SlabReader};
 
-use super::seal::{self, unwritten};
+use super::seal;
 
-const FORMAT: &str = "majorant-checkpoint";
+const FORMAT: &str = Layout::CHECKPOINT;
 const VERSION: u64 = 1;
+
+pub(super) const LAYOUT: Layout = Layout {
+    format: FORMAT,
+    members: &["/x", "/duals", "/weights", "/fingerprint"],
+    shared_with_attributes: None,
+};
 
 type Attributes = BTreeMap<String, Attribute>;
 
@@ -27,21 +33,14 @@ pub(super) fn write<T: Real>(
     iterate: Iterate<T>,
     state: &mut StateWriter<'_>,
 ) -> Result<()> {
-    let target = fs::canonicalize(target).unwrap_or_else(|_| target.to_owned());
+    let target = io::resolve(target);
     let name = [".".as_ref(), target.file_name().unwrap_or_default(), ".draft.h5".as_ref()];
     let draft = target.with_file_name(OsString::from_iter(name));
     let group = iterate.x.shape().group().clone();
-    let replace = || {
-        if let Ok(old) = fs::metadata(&target) {
-            // Some file systems have no permissions to set, which is no reason to lose a checkpoint.
-            let _ = fs::set_permissions(&draft, old.permissions());
-        }
-        fs::rename(&draft, &target).map_err(unwritten)
-    };
     let fill = || {
         archive(checkpoint, iterate)?.save(&draft)?;
         seal::append(&draft, state, &group)?;
-        group.agree(group.is_first().then(replace).transpose()).map(drop)
+        group.agree(group.is_first().then(|| LAYOUT.install(&draft, &target)).transpose()).map(drop)
     };
     fill().inspect_err(|_| drop(group.is_first().then(|| fs::remove_file(&draft))))
 }

@@ -76,7 +76,8 @@ impl Checkpoints {
         Self::default()
     }
 
-    /// Replaces `file` atomically, at intervals and as the run ends.
+    /// Replaces `file` atomically, at intervals and as the run ends. A file that holds anything but a checkpoint is
+    /// never replaced.
     pub fn save_to(self, file: impl Into<PathBuf>) -> Self {
         Self { target: Some(file.into()), ..self }
     }
@@ -109,12 +110,14 @@ impl Checkpoints {
         Self { group: group.clone(), ..self }
     }
 
-    /// Refuses a file to resume from that is missing, damaged or too new. Call it before any long preparation.
+    /// Refuses a file to resume from that is missing, damaged or too new, and a file to save to that holds something
+    /// else. Call it before any long preparation.
     pub fn check(&self) -> Result<()> {
         self.source
             .iter()
             .filter(|_| !self.is_first_run())
-            .try_for_each(|source| hdf5::open(source, &self.group).map(drop))
+            .try_for_each(|source| hdf5::open(source, &self.group).map(drop))?;
+        self.target.iter().try_for_each(|target| self.group.agree(hdf5::LAYOUT.check(target)))
     }
 
     /// Whether the last attempt to save succeeded, if there was one.

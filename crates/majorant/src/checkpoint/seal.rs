@@ -14,7 +14,7 @@ use majorant_core::{Error, ErrorKind, Result};
 /// The bytes that are summed at a time.
 const BLOCK: u64 = 1 << 20;
 
-pub(super) fn unwritten(cause: io::Error) -> Error {
+fn unwritten(cause: io::Error) -> Error {
     Error::new(ErrorKind::Io, format!("cannot write the file: {cause}")).caused_by(cause)
 }
 

@@ -1,15 +1,24 @@
 //! A comparison as an HDF5 file. Groups are numbered, so that a name may be any text.
 
 use majorant_core::{Array, Result};
-use majorant_io::Archive;
+use majorant_io::{Archive, Layout};
 
 use super::{Comparison, Entry, Milestone, Sample, VERSION};
+
+/// The file's name in a comparison's folder.
+pub(super) const NAME: &str = "comparison.h5";
+
+pub(super) const LAYOUT: Layout = Layout {
+    format: "majorant-comparison",
+    members: &["/reference", "/methods"],
+    shared_with_attributes: None,
+};
 
 pub(super) fn of(comparison: &Comparison) -> Result<Archive> {
     let Comparison { setting, reference, entries, measures, warnings } = comparison;
     let mut archive = Archive::new();
     archive
-        .annotate("/", "format", "majorant-comparison")
+        .annotate("/", "format", LAYOUT.format)
         .annotate("/", "version", VERSION)
         .annotate("/", "title", &*setting.title)
         .annotate("/", "precision", &*setting.precision)

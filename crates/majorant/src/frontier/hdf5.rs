@@ -4,13 +4,19 @@ use std::path::Path;
 
 use majorant_continuation::{Frontier, Point};
 use majorant_core::internal::Group;
-use majorant_core::{Array, Error, Real, Result, Shape};
-use majorant_io::{self as io, Archive, Attribute, Metadata};
+use majorant_core::{Array, Error, Real, Result};
+use majorant_io::{self as io, Archive, Attribute, Layout};
 
 use super::FrontierFile;
 
 const FORMAT: &str = "majorant-path";
 const VERSION: usize = 1;
+
+pub(super) const LAYOUT: Layout = Layout {
+    format: FORMAT,
+    members: &["/names", "/weights", "/values", "/residual", "/iterates", "/polished"],
+    shared_with_attributes: Some(&["format", "version", "software", "terms", "points", "chosen"]),
+};
 
 pub(super) fn check_target(target: &Path) -> Result<()> {
     let is_hdf5 =
@@ -18,7 +24,8 @@ pub(super) fn check_target(target: &Path) -> Result<()> {
     if !is_hdf5 || io::file_of(target) != target {
         return Err(Error::argument("the path's file", target.display(), "a name that ends in .h5 or .hdf5"));
     }
-    io::check_target(target, &Shape::new([1])?, &Metadata::default())
+    io::check_writable(target)?;
+    LAYOUT.check(target)
 }
 
 pub(super) fn archive<T: Real>(file: &FrontierFile<T>, group: &Group) -> Result<Archive> {
@@ -101,7 +108,9 @@ pub(super) fn read<T: Real>(source: &Path) -> Result<FrontierFile<T>> {
             file.polished = Some(io::read(at(&name))?);
         }
     }
-    file.chosen = root.contains_key("chosen").then(|| count("chosen")).transpose()?;
+    // In a file that holds other data too, an earlier path's choice is blanked and not removed.
+    let is_chosen = root.get("chosen").is_some_and(|chosen| chosen.text() != Some(""));
+    file.chosen = is_chosen.then(|| count("chosen")).transpose()?;
     match file.chosen {
         Some(n) if n >= points => {
             Err(fault(Error::argument("`chosen`", n, format_args!("less than {points}"))))

@@ -40,14 +40,14 @@ impl<T: Real> FrontierFile<T> {
         hdf5::read(source.as_ref())
     }
 
-    /// Writes HDF5, whole or not at all.
+    /// Writes HDF5, whole or not at all. Other data in the file are kept, and an earlier path is replaced.
     pub fn write(&self, target: impl AsRef<Path>) -> Result<()> {
         self.write_among(target.as_ref(), &Group::ALONE)
     }
 
     #[doc(hidden)]
     pub fn write_among(&self, target: &Path, group: &Group) -> Result<()> {
-        hdf5::archive(self, group)?.save(target)
+        hdf5::archive(self, group)?.save_as(target, hdf5::LAYOUT)
     }
 
     /// Draws the term numbered `misfit` against each other varied term, with thumbnails of the kept iterates, as

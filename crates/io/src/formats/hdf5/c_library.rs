@@ -8,7 +8,7 @@ use hdf5_metno::types::{FixedAscii, TypeDescriptor, VarLenAscii, VarLenUnicode};
 use hdf5_metno::{Dataset, File, Group, Hyperslab, LocationType, SliceOrIndex};
 use majorant_core::{Array, Error, Result, Shape};
 
-use super::{Backend, no_group, undecodable};
+use super::{Backend, no_group, undecodable, within};
 use crate::fault::unwritten;
 use crate::sample::{Class, Float};
 use crate::{Attribute, SampleType};
@@ -51,6 +51,10 @@ impl Backend for Store {
             }
         }
         Ok(names)
+    }
+
+    fn members(&self, group: &str) -> Result<Vec<String>> {
+        Ok(within(group, &self.0.group(group).and_then(|group| group.member_names()).map_err(refusal)?))
     }
 
     fn describe(&self, name: &str) -> Result<(Vec<usize>, Option<SampleType>)> {
@@ -99,6 +103,10 @@ impl Backend for Store {
         Ok(found)
     }
 
+    fn attribute_names(&self, group: &str) -> Result<Vec<String>> {
+        self.0.group(group).and_then(|group| group.attr_names()).map_err(refusal)
+    }
+
     fn edit(path: &Path, keep: bool) -> Result<Self> {
         if keep { File::open_rw(path) } else { File::create(path) }.map(Self).map_err(unwritten)
     }
@@ -128,6 +136,10 @@ impl Backend for Store {
         output.write_slice(block.view(), hyperslab(&start, dims)).map_err(unwritten)
     }
 
+    fn remove(&self, name: &str) -> Result<()> {
+        self.0.unlink(name).map_err(unwritten)
+    }
+
     fn annotate(&self, group: &str, name: &str, value: &Attribute) -> Result<()> {
         fn put<V: Element>(group: &Group, name: &str, value: &V) -> Result<()> {
             group
@@ -137,6 +149,9 @@ impl Backend for Store {
                 .map_err(unwritten)
         }
         let group = self.0.group(group).map_err(unwritten)?;
+        if group.attr(name).is_ok() {
+            group.delete_attr(name).map_err(unwritten)?;
+        }
         match value {
             Attribute::Count(count) => put(&group, name, count),
             Attribute::Number(number) => put(&group, name, number),

@@ -1,12 +1,13 @@
-//! HDF5: which dataset is meant, and what a write keeps. The bytes are left to a [`Backend`].
+//! HDF5: which dataset is meant, and how a draft is written. The bytes are left to a [`Backend`].
 
 #[cfg_attr(feature = "hdf5-c", path = "c_library.rs")]
 #[cfg_attr(not(feature = "hdf5-c"), path = "pure_rust.rs")]
 mod backend;
+mod claim;
+mod merge;
 mod room;
 
 use std::collections::BTreeMap;
-use std::fs::File;
 use std::io;
 use std::iter::successors;
 use std::path::Path;
@@ -18,15 +19,21 @@ use super::{Input, guarded};
 use crate::archive::Dataset;
 use crate::atomic::Draft;
 use crate::contents::{absent, choose};
-use crate::fault::{unreadable, unwritten};
+use crate::fault::unwritten;
 use crate::location::Location;
 use crate::sample::Float;
 use crate::{Archive, Attribute, Entry, Loaded, Metadata, SampleType};
 pub(crate) use backend::Element;
 pub(super) use backend::Store;
+pub(crate) use claim::Claim;
+pub(crate) use merge::commit;
 use room::Room;
 
+/// The dataset that is written if the target names none.
 const DEFAULT_NAME: &str = "/data";
+
+/// The attribute of the root that names that dataset. It tells a result from other data, for later reads and writes.
+const DEFAULT_MARK: &str = "majorant_default";
 
 /// An open file of an HDF5 implementation. Names are absolute.
 pub(super) trait Backend: Sized {
@@ -36,6 +43,8 @@ pub(super) trait Backend: Sized {
     fn open(path: &Path) -> Result<Self>;
     /// The names of all the datasets.
     fn names(&self) -> Result<Vec<String>>;
+    /// The names of all the groups, datasets and links that are directly in a group.
+    fn members(&self, group: &str) -> Result<Vec<String>>;
     /// The extents of a dataset, and its type if that is a real number.
     fn describe(&self, name: &str) -> Result<(Vec<usize>, Option<SampleType>)>;
     /// Fills `out` with a whole dataset of real numbers.
@@ -46,6 +55,8 @@ pub(super) trait Backend: Sized {
     fn label(&self, name: &str, attribute: &str) -> Option<String>;
     /// Those attributes of a group that are one number or one text.
     fn attributes(&self, group: &str) -> Result<BTreeMap<String, Attribute>>;
+    /// The names of all the attributes of a group.
+    fn attribute_names(&self, group: &str) -> Result<Vec<String>>;
 
     /// Opens a file for writing, emptied unless `keep`.
     fn edit(path: &Path, keep: bool) -> Result<Self>;
@@ -57,7 +68,9 @@ pub(super) trait Backend: Sized {
     fn create<T: Float>(&self, name: &str, shape: &Shape) -> Result<Self::Output>;
     /// Writes the slab that begins at the index `first` of the first axis.
     fn write_slab<T: Float>(output: &Self::Output, first: usize, slab: &Array<T>) -> Result<()>;
-    /// Adds an attribute to an existing group.
+    /// Removes a group, a dataset or a link.
+    fn remove(&self, name: &str) -> Result<()>;
+    /// Adds or replaces an attribute of an existing group.
     fn annotate(&self, group: &str, name: &str, value: &Attribute) -> Result<()>;
     fn close(self) -> Result<()>;
 }
@@ -84,7 +97,10 @@ pub(super) fn open<T: Float>(source: &Location) -> Result<Opened<T>> {
         Some(name) => name.clone(),
         None => {
             let arrays = arrays(&store)?;
-            arrays[choose(&arrays, source)?].label().to_owned()
+            match root_text(&store, DEFAULT_MARK) {
+                Some(name) if arrays.iter().any(|entry| entry.label() == name) => name,
+                _ => arrays[choose(&arrays, source)?].label().to_owned(),
+            }
         }
     };
     let (dims, sample) = store.describe(&name).map_err(|error| match arrays(&store) {
@@ -143,62 +159,49 @@ fn arrays(store: &Store) -> Result<Vec<Entry>> {
     Ok(arrays)
 }
 
-/// Whether writing `target` adds to a file that has content.
-fn adds(target: &Location) -> bool {
-    target.dataset.is_some() && target.file.metadata().is_ok_and(|old| old.len() > 0)
+/// The text in an attribute of the root, if it has one.
+fn root_text(store: &Store, name: &str) -> Option<String> {
+    store.attributes("/").ok()?.get(name)?.text().map(str::to_owned)
 }
 
-/// Refuses a dataset that could be added only by losing something else.
-pub(super) fn check(target: &Location) -> Result<()> {
-    let Some(name) = target.dataset.as_deref().filter(|_| adds(target)) else { return Ok(()) };
-    if !recognises(&mut Input::open(&target.file)?)? {
-        return Err(Error::invalid("the file exists and is not HDF5, so no dataset can be added to it"));
+/// Writes `array` to `target`.
+pub(super) fn write<T: Float>(target: &Location, array: &Array<T>) -> Result<()> {
+    let draft = Draft::beside(&target.file)?;
+    edit(&draft.path, false, |store| store.write(prepare(store, target)?, array))?;
+    commit(draft, &Claim::of(target))
+}
+
+/// Begins the dataset of `target`, for slabs to fill.
+pub(super) fn create<T: Float>(target: &Location, shape: &Shape) -> Result<Box<dyn Sink<T>>> {
+    let draft = Draft::beside(&target.file)?;
+    let edited = Edited::open(&draft.path, false)?;
+    let store = edited.store()?;
+    let output = store.create::<T>(prepare(store, target)?, shape)?;
+    Ok(Box::new(Growing { output, edited, draft, claim: Claim::of(target) }))
+}
+
+/// Writes the dataset of `target` into `draft` but for its values, and says where those begin.
+pub(super) fn reserve<T: Float>(draft: &Path, target: &Location, shape: &Shape) -> Result<Vec<u64>> {
+    let room = edit(draft, false, |store| Room::make::<T>(store, prepare(store, target)?, shape))?;
+    Room::find_all(&[room], draft)
+}
+
+/// Readies an empty file for the dataset of `target`, and gives that dataset's name.
+fn prepare<'t>(store: &Store, target: &'t Location) -> Result<&'t str> {
+    let Some(name) = &target.dataset else {
+        return store.annotate("/", DEFAULT_MARK, &DEFAULT_NAME.into()).map(|()| DEFAULT_NAME);
+    };
+    for (slash, _) in name.match_indices('/').skip(1) {
+        store.require_group(&name[..slash])?;
     }
-    let inside =
-        |inner: &str, outer: &str| inner.strip_prefix(outer).is_some_and(|rest| rest.starts_with('/'));
-    let store = Store::open(&target.file)?;
-    let names = store.names()?;
-    if store.describe(name).is_ok() && !names.iter().any(|old| old == name) {
-        return Err(Error::invalid(format!("{name} is a link to another dataset, and cannot be replaced")));
-    }
-    match names.iter().find(|old| inside(old, name) || inside(name, old)) {
-        Some(old) => Err(Error::invalid(format!("the dataset {old} is in the way of {name}"))),
-        None => Ok(()),
-    }
+    Ok(name)
 }
 
-/// Writes what `target` is to become into the empty file `draft`, which is open as `file`.
-pub(super) fn write<T: Float>(
-    file: &mut File,
-    draft: &Path,
-    target: &Location,
-    array: &Array<T>,
-) -> Result<()> {
-    let mut edited = Edited::begin(file, draft, target)?;
-    edited.store()?.write(name_of(target), array)?;
-    edited.close()
-}
-
-/// Begins what `target` is to become in `draft`, for slabs to fill.
-pub(super) fn create<T: Float>(
-    mut draft: Draft,
-    target: &Location,
-    shape: &Shape,
-) -> Result<Box<dyn Sink<T>>> {
-    let edited = Edited::begin(&mut draft.file, &draft.path, target)?;
-    let output = edited.store()?.create::<T>(name_of(target), shape)?;
-    Ok(Box::new(Growing { output, edited, draft }))
-}
-
-/// Makes `draft` what `target` is to become but for the values, and says where those begin.
-pub(super) fn reserve<T: Float>(draft: &mut Draft, target: &Location, shape: &Shape) -> Result<Vec<u64>> {
-    let mut edited = Edited::begin(&mut draft.file, &draft.path, target)?;
-    let room = Room::make::<T>(edited.store()?, name_of(target), shape)?;
-    edited.close().and_then(|()| Room::find_all(&[room], &draft.path))
-}
-
-fn name_of(target: &Location) -> &str {
-    target.dataset.as_deref().unwrap_or(DEFAULT_NAME)
+/// Opens `file`, emptied unless `keep`, makes a `change`, and closes it.
+fn edit<R>(file: &Path, keep: bool, change: impl FnOnce(&Store) -> Result<R>) -> Result<R> {
+    let mut edited = Edited::open(file, keep)?;
+    let value = change(edited.store()?)?;
+    edited.close().map(|()| value)
 }
 
 /// A file that is open for writing. It is closed after a failure too: one that is merely dropped prints its
@@ -206,17 +209,8 @@ fn name_of(target: &Location) -> &str {
 struct Edited(Option<Store>);
 
 impl Edited {
-    /// Fills the empty file `draft` with what `target` keeps, and the groups that its dataset needs.
-    fn begin(file: &mut File, draft: &Path, target: &Location) -> Result<Self> {
-        let keep = adds(target);
-        if keep {
-            io::copy(&mut File::open(&target.file).map_err(unreadable)?, file).map_err(unwritten)?;
-        }
-        let (edited, name) = (Self(Some(Store::edit(draft, keep)?)), name_of(target));
-        for (slash, _) in name.match_indices('/').skip(1) {
-            edited.store()?.require_group(&name[..slash])?;
-        }
-        Ok(edited)
+    fn open(file: &Path, keep: bool) -> Result<Self> {
+        Store::edit(file, keep).map(Some).map(Self)
     }
 
     fn store(&self) -> Result<&Store> {
@@ -239,6 +233,7 @@ struct Growing {
     output: <Store as Backend>::Output,
     edited: Edited,
     draft: Draft,
+    claim: Claim,
 }
 
 impl<T: Float> Sink<T> for Growing {
@@ -247,9 +242,9 @@ impl<T: Float> Sink<T> for Growing {
     }
 
     fn finish(self: Box<Self>, target: &Path) -> Result<Vec<String>> {
-        let Self { output, mut edited, draft } = *self;
+        let Self { output, mut edited, draft, claim } = *self;
         drop(output);
-        let replaced = guarded(|| edited.close()).and_then(|()| draft.commit());
+        let replaced = guarded(|| edited.close()).and_then(|()| commit(draft, &claim));
         replaced.map(|()| Vec::new()).map_err(|error| error.within(target.display()))
     }
 }
@@ -263,22 +258,26 @@ pub(super) fn write_archive(draft: &Path, archive: &Archive) -> Result<Vec<u64>>
         }
     }
     let groups = archive.groups()?;
-    let (store, mut rooms) = (Store::edit(draft, false)?, Vec::new());
-    let mut fill = || {
+    let mut rooms = Vec::new();
+    edit(draft, false, |store| {
         groups.iter().try_for_each(|group| store.require_group(group))?;
         for (group, attributes) in &archive.attributes {
             attributes.iter().try_for_each(|(name, value)| store.annotate(group, name, value))?;
         }
         for (name, dataset) in &archive.datasets {
             rooms.extend(match dataset {
-                Dataset::Single(array) => put(&store, name, array)?,
-                Dataset::Double(array) => put(&store, name, array)?,
+                Dataset::Single(array) => put(store, name, array)?,
+                Dataset::Double(array) => put(store, name, array)?,
             });
         }
         Ok(())
-    };
-    fill().and(store.close())?;
+    })?;
     Room::find_all(&rooms, draft)
+}
+
+/// The absolute names of the `members` of a group.
+fn within(group: &str, members: &[String]) -> Vec<String> {
+    members.iter().map(|member| format!("{}/{member}", group.trim_end_matches('/'))).collect()
 }
 
 fn no_group(name: &str) -> Error {

@@ -8,7 +8,7 @@ use majorant_core::{Array, Error, Result, Shape};
 pub(crate) use rust_hdf5::H5Type as Element;
 use rust_hdf5::{DatatypeMessage, H5Dataset, H5File, H5Group, Hdf5Error};
 
-use super::{Backend, no_group, undecodable};
+use super::{Backend, no_group, undecodable, within};
 use crate::fault::unwritten;
 use crate::sample::{Class, Float};
 use crate::{Attribute, SampleType};
@@ -43,6 +43,10 @@ impl Backend for Store {
             .iter()
             .map(|name| format!("/{}", relative(name)))
             .collect())
+    }
+
+    fn members(&self, group: &str) -> Result<Vec<String>> {
+        Ok(within(group, &self.group(group).and_then(|group| group.link_names()).map_err(refusal)?))
     }
 
     fn describe(&self, name: &str) -> Result<(Vec<usize>, Option<SampleType>)> {
@@ -125,6 +129,10 @@ impl Backend for Store {
         Ok(found)
     }
 
+    fn attribute_names(&self, group: &str) -> Result<Vec<String>> {
+        self.group(group).and_then(|group| group.attr_names()).map_err(refusal)
+    }
+
     fn edit(path: &Path, keep: bool) -> Result<Self> {
         // No one else knows the draft's name.
         let options = H5File::options().no_locking();
@@ -151,6 +159,10 @@ impl Backend for Store {
         let mut starts = vec![0; slab.shape().ndim()];
         starts[0] = first as u64;
         output.write_slice(&starts, &widened(slab.shape().dims()), slab).map_err(unwritten)
+    }
+
+    fn remove(&self, name: &str) -> Result<()> {
+        self.0.delete_link(relative(name)).map_err(unwritten)
     }
 
     fn annotate(&self, group: &str, name: &str, value: &Attribute) -> Result<()> {
