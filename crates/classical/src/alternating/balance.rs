@@ -34,9 +34,8 @@ pub(super) fn parts<T: Real>(
 ) -> Result<Vec<Part<T>>> {
     let probe = tree.probe(cx)?;
     let size = vector::dot(probe.root(), probe.root(), cx)?;
-    let nudge = T::of(tree.nudge(x, cx)?);
     let mut parts = Vec::new();
-    for leaf in &tree.leaves {
+    for (leaf, nudge) in tree.leaves.iter().zip(tree.nudges(x, &probe, cx)?) {
         let (mut sums, is_smooth) = ([0.0; 5], leaf.term.penalty().is_smooth() && !leaf.is_set());
         leaf.sweep(Pass::new(4).sums(&mut sums), cx, &|Visit { at, mut spare, sums, .. }| {
             let (image, z) = (at.image(&probe, spare.take()), spare.take());

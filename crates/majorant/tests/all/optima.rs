@@ -9,9 +9,8 @@ fn scope(name: &str) -> &'static [&'static str] {
         "3mg" | "smg" | "pcd" | "ssf" | "gs" | "orth" | "sesop" | "qns" | "sesop-tn" | "mm-newton"
         | "l2-l0" | "nlcg" | "lbfgs" | "truncated-newton" | "half-quadratic" => &["smooth"],
         "p-mms" | "p-mms-local" => &["smooth", "box", "ball", "poisson"],
-        "auto" | "mm-multipliers" | "fista" | "condat-vu" | "primal-dual" | "admm" | "ppxa" => {
-            &["smooth", "box", "sparse", "ball", "poisson"]
-        }
+        "auto" | "mm-multipliers" | "semismooth-newton" | "fista" | "condat-vu" | "primal-dual" | "admm"
+        | "ppxa" => &["smooth", "box", "sparse", "ball", "poisson"],
         _ => panic!("say here which problems {name} accepts"),
     }
 }

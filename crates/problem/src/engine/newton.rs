@@ -35,7 +35,7 @@ pub fn attainable_forcing<T: Real>(forcing: f64, stationarity: f64) -> f64 {
 }
 
 impl<T: Real> NewtonSystem<'_, T> {
-    /// Iterates from `d = 0` until `‖A d + g‖ ≤ forcing ‖g‖`, a direction does not curve upwards, or `limit`
+    /// Iterates from `d = 0` until `‖A d + g‖ ≤ forcing ‖g‖`, `A` shows itself singular or indefinite, or `limit`
     /// steps are made, and returns their number. Each takes one product each way.
     ///
     /// It leaves `A d + g` in `residual` and the last direction in `p`; `z` is working memory. Where not even
@@ -66,7 +66,9 @@ impl<T: Real> NewtonSystem<'_, T> {
             vector::add_scaled(residual, length, &bent, cx)?;
             norm = vector::norm(residual, cx)?;
             steps += 1;
-            if norm <= forcing.max(4.0 * T::EPSILON) * first || steps >= limit {
+            // The residual grows by at most the root of the condition number, unless the system has no solution.
+            let diverges = T::EPSILON.sqrt() * norm > first;
+            if norm <= forcing.max(4.0 * T::EPSILON) * first || diverges || steps >= limit {
                 return Ok(steps);
             }
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use majorant_core::internal::{kernels, vector};
-use majorant_core::{Context, Progress, Real, Result, State, Status, Variable, keep};
+use majorant_core::{Context, Progress, Real, Result, State, Status, Variable, elementwise, keep};
 use majorant_penalties::internal::Applied;
 
 use super::optimality::{DualResidual, Monitor, Optimality, StallWatch, Sums, TermSums};
@@ -221,7 +221,13 @@ fn gradient_on_tile<T: Real>(part: Part<'_, T>, x: &Lifted<T>, visit: Visit<'_, 
             kernels::displace(u, z, shift.as_slice());
             part.nearest(at, u, p)?;
             kernels::add_scaled(u, -T::ONE, p);
-            let tile = TermSums::of_input(at, z, maxima)?.with_dual(at, z, p, factor, u)?;
+            let mut tile = TermSums::of_input(at, z, maxima)?.with_dual(at, z, p, factor, u)?;
+            if part.leaf.is_direct() && part.leaf.applied.facts().bounds.is_some() {
+                // The result is clipped, so what it gains outside a bound cannot pay for what it loses inside.
+                let u = &*u;
+                elementwise!(p = |residual, u| (residual * u).abs());
+                tile.pairing = factor * kernels::sum(p);
+            }
             TermSums {
                 extra: part.leaf.weight * tile.tangent_value + 0.5 * tile.dual_square / factor,
                 ..tile

@@ -37,9 +37,9 @@ impl<T: Real> Objective<'_, T> {
             return Ok(());
         }
         let probe = self.tree.probe(cx)?;
-        let nudge = T::of(self.tree.nudge(x, cx)?);
+        let nudges = self.tree.nudges(x, &probe, cx)?;
         let mut sums = vec![[0.0; 3]; self.smoothings.len()];
-        for (leaf, sums) in self.tree.leaves.iter().zip(&mut sums) {
+        for ((leaf, sums), nudge) in self.tree.leaves.iter().zip(&mut sums).zip(nudges) {
             leaf.sweep(Pass::new(2).sums(sums), cx, &|Visit { at, mut spare, sums, .. }| {
                 let (image, z) = (at.image(&probe, spare.take()), spare.take());
                 at.write_point(x, z);

@@ -1,6 +1,6 @@
 //! A problem's operators as a tree, so that each is applied once however many terms use it.
 
-use majorant_core::internal::{Buffer, Probe, Stencil, check, vector};
+use majorant_core::internal::{Buffer, Probe, Stencil, check, kernels, vector};
 use majorant_core::{Context, Error, Operator, Real, Result, Scratch, Shape, State, Variable};
 use majorant_penalties::internal::Applied;
 
@@ -122,12 +122,25 @@ impl<'p, T: Real> Tree<'p, T> {
         self.lift(&mut probe, cx).map(|()| probe)
     }
 
-    /// The factor on a [probe](Self::probe) that moves `x` a little. A term that the start fits exactly sits on its
-    /// kink, where its curvature tells nothing of what the run will meet.
-    pub fn nudge(&self, x: &Lifted<T>, cx: &Context) -> Result<f64> {
+    /// For each leaf, the multiple of the `probe` to add to `x` where its first curvature is taken. It is zero unless
+    /// `x` fits the term all but exactly, and so sits on a kink whose curvature tells nothing of the run ahead.
+    pub fn nudges(&self, x: &Lifted<T>, probe: &Lifted<T>, cx: &Context) -> Result<Vec<T>> {
         let [norm, spread] = Scale::norm_and_spread(x.root(), cx)?;
         let size = if spread > T::EPSILON.powf(0.75) * norm { spread } else { norm };
-        Ok(NUDGE * size / (self.shape.whole().size() as f64).sqrt())
+        let nudge = NUDGE * size / (self.shape.whole().size() as f64).sqrt();
+        let nudge_of = |leaf: &Leaf<'_, T>| {
+            let mut squares = [0.0; 2];
+            leaf.sweep(Pass::new(2).sums(&mut squares), cx, &|Visit { at, mut spare, sums, .. }| {
+                let (z, image) = (at.point(x, spare.take()), at.image(probe, spare.take()));
+                sums[0] += kernels::dot(z, z);
+                sums[1] += kernels::dot(image, image);
+                Ok(())
+            })?;
+            cx.sum(&mut squares)?;
+            let [input, image] = squares.map(f64::sqrt);
+            Ok(T::of(if input < nudge * image { nudge } else { 0.0 }))
+        };
+        self.leaves.iter().map(|leaf| if leaf.is_set() { Ok(T::ZERO) } else { nudge_of(leaf) }).collect()
     }
 
     /// `x` with its images.

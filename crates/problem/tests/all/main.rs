@@ -52,12 +52,12 @@ fn value_and_gradient_match_the_plain_twin() {
             let (mut objective, lifted) = Objective::start(&problem, (&x).into(), cx).unwrap();
             let mut gradient = vec![f64::NAN; x.len()];
             let slope = objective.gradient(&lifted, &mut gradient, cx).unwrap();
-            assert!((slope.value / value - 1.0).abs() < 1e-12, "{dims:?}");
+            assert!((slope.optimality.objective / value - 1.0).abs() < 1e-12, "{dims:?}");
             assert!((problem.evaluate(&x, cx).unwrap().objective / value - 1.0).abs() < 1e-12, "{dims:?}");
             assert!(vector::distance(&gradient, &expected, cx).unwrap() <= 1e-13 * slope.norm, "{dims:?}");
             // The gains, the blur, and the one gradient whose groups are not made of its components.
             assert_eq!(cx.products().adjoint, if x.len() == 1 { 2 } else { 3 }, "{dims:?}");
-            (slope.value, gradient)
+            (slope.optimality.objective, gradient)
         });
         assert!(found[0] == found[1], "threads changed a bit for {dims:?}");
     }

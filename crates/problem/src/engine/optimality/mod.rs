@@ -36,6 +36,9 @@ const SHARE_OF_BOUND: f64 = 1e-2;
 /// A cone, such as an equality, has no size of its own, and is measured against this share of the unknown's.
 const CONE_SHARE: f64 = 1e-2;
 
+/// The factor by which a constraint's `‖M‖ ‖u‖` must exceed those of the terms before infeasibility is suspected.
+const DOMINANCE: f64 = 10.0;
+
 /// A residual within this factor of its estimated rounding error may be unable to fall.
 const ROUNDING_MARGIN: f64 = 100.0;
 
@@ -61,6 +64,8 @@ pub struct Optimality {
     pub duality_gap: Option<f64>,
     /// About the residual that the rounding of `x` alone would leave.
     pub rounding: f64,
+    /// Whether the constraints' dual variables dwarf the terms', as they come to if the problem is infeasible.
+    pub is_held_by_constraints: bool,
 }
 
 impl Optimality {
@@ -81,7 +86,7 @@ impl Optimality {
 
 impl Variable for Optimality {
     fn keep(&mut self, state: &mut State<'_>) -> Result<()> {
-        keep!(state, self: objective, stationarity, violation, gap, surrogate_gap, duality_gap, rounding)
+        keep!(state, self: objective, stationarity, violation, gap, surrogate_gap, duality_gap, rounding, is_held_by_constraints)
     }
 }
 
@@ -139,9 +144,10 @@ impl Monitor {
         };
         let relative = |error: f64, scale: f64| if error == 0.0 { 0.0 } else { (error / scale).min(most) };
 
+        let slope = totals.term_slope.max(totals.constraint_slope);
         let noise = T::EPSILON * self.scale.norm();
         let duality_gap =
-            residual.slack.map(|slack| slack + totals.gap + totals.surrogate_gap + noise * totals.slope);
+            residual.slack.map(|slack| slack + totals.gap + totals.surrogate_gap + noise * slope);
         Ok(Optimality {
             objective: totals.objective,
             stationarity: match residual.norm {
@@ -152,7 +158,8 @@ impl Monitor {
             gap: relative(totals.gap, totals.magnitude),
             surrogate_gap: relative(totals.surrogate_gap, totals.magnitude),
             duality_gap: duality_gap.filter(|gap| gap.is_finite() && violation == 0.0),
-            rounding: noise * (totals.curvature / dual_scale).max(totals.slope / totals.magnitude),
+            rounding: noise * (totals.curvature / dual_scale).max(slope / totals.magnitude),
+            is_held_by_constraints: totals.constraint_slope > DOMINANCE * totals.term_slope,
         })
     }
 
@@ -188,9 +195,8 @@ impl Monitor {
         stiffness: &Stiffness<'_>,
         cx: &Context,
     ) -> Result<Option<Status>> {
-        if self.infeasibility.is_due(optimality.violation)
-            && infeasibility::is_certified(tree, x, stiffness, cx)?
-        {
+        let is_suspect = self.infeasibility.is_due(optimality.violation) && optimality.is_held_by_constraints;
+        if is_suspect && infeasibility::is_certified(tree, x, stiffness, cx)? {
             return Ok(Some(Status::Infeasible));
         }
         let residual = optimality.progress().residual();
@@ -216,8 +222,9 @@ struct Totals {
     surrogate_gap: f64,
     /// The largest `‖Lᵀu‖`, as far as the sums tell it.
     largest_term: f64,
-    /// The largest `‖L‖ ‖u‖`: how fast the objective can change with `x`.
-    slope: f64,
+    /// The largest `‖L‖ ‖u‖` of the terms and of the constraints: how fast the Lagrangian can change with `x`.
+    term_slope: f64,
+    constraint_slope: f64,
     /// The largest `‖L‖²` times the stiffness: how fast the dual residual can.
     curvature: f64,
     /// About how far `x` must move to minimise a term by itself: the most over the terms that tell.
@@ -252,7 +259,8 @@ impl Totals {
         let bound = gain * sums.dual_square.sqrt();
         self.largest_term =
             self.largest_term.max(if leaf.is_direct() { bound } else { SHARE_OF_BOUND * bound });
-        self.slope = self.slope.max(bound);
+        let slope = if leaf.is_set() { &mut self.constraint_slope } else { &mut self.term_slope };
+        *slope = slope.max(bound);
         self.curvature = self.curvature.max(stiffness * gain * gain);
 
         if !leaf.is_set() && gain > 0.0 {
