@@ -34,7 +34,7 @@ pub(crate) struct Session {
     /// The method, as NAME or NAME:KEY=VALUE:… [default: auto]
     #[arg(long)]
     pub(crate) method: Option<String>,
-    /// Converge at this relative residual [default: 1e-4; up to 5e-3 for a task, if that loses nothing]
+    /// Converge at this relative residual [default: 1e-4; 1e-3 for ct, and for deblur and denoise with a smooth convex penalty]
     #[arg(long, allow_negative_numbers = true)]
     tolerance: Option<f64>,
     /// Converge at this norm of the gradient instead, in the problem's units

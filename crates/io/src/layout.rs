@@ -15,6 +15,8 @@ pub struct Layout {
     pub format: &'static str,
     /// All the groups and datasets that it may have.
     pub members: &'static [&'static str],
+    /// Those of its groups whose datasets it names by numbers. Any other dataset in them is someone else's.
+    pub numbered: &'static [&'static str],
     /// All the attributes that it may have, if it can share a file with other data. Otherwise it refuses such a file.
     pub shared_with_attributes: Option<&'static [&'static str]>,
 }

@@ -158,11 +158,21 @@ fn conclude<T: Real>(
             .warnings
             .push("the problem is not known to be convex: the result is a critical point only".into());
     }
-    let is_early = report.residual > (100.0 * T::EPSILON.sqrt()).max(1e-3);
-    if report.status == Status::Stalled && is_early && report.warnings.is_empty() {
-        let hint = "rounding seldom explains so early a stall: test any operator or function of your own with \
-                    `check_adjoint` and `check_majorant`, and likewise any set that you gave a `slope`";
-        report.warnings.push(hint.into());
+    if report.status == Status::Stalled && report.warnings.is_empty() {
+        report.warnings.extend(stall_hint::<T>(report.residual).map(String::from));
     }
     Ok(Solution { x, report, duals })
+}
+
+/// What may help a run that has stalled at this `residual`.
+fn stall_hint<T: Real>(residual: f64) -> Option<&'static str> {
+    /// In `f64`, rounding leaves a residual far below this.
+    const EARLY: f64 = 1e-3;
+    if T::EPSILON > f64::EPSILON {
+        return Some("f32 has too few digits to meet the tolerance on these data; use the precision f64");
+    }
+    (residual > EARLY).then_some(
+        "rounding seldom explains so early a stall: test any operator or function of your own with \
+         `check_adjoint` and `check_majorant`, and likewise any set that you gave a `slope`",
+    )
 }

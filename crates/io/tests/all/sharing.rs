@@ -32,8 +32,12 @@ fn a_dataset_of_the_default_name_among_others_is_replaced_only_by_name() {
 
 #[test]
 fn a_layout_replaces_only_its_own_kind() {
-    const SHARED: Layout =
-        Layout { format: "kind", members: &["/a", "/b"], shared_with_attributes: Some(&["format"]) };
+    const SHARED: Layout = Layout {
+        format: "kind",
+        members: &["/a", "/b"],
+        numbered: &[],
+        shared_with_attributes: Some(&["format"]),
+    };
     const ALONE: Layout = Layout { shared_with_attributes: None, ..SHARED };
     let folder = tempfile::tempdir().unwrap();
     let at = |name: &str| folder.path().join(name);

@@ -20,6 +20,7 @@ const VERSION: u64 = 1;
 pub(super) const LAYOUT: Layout = Layout {
     format: FORMAT,
     members: &["/x", "/duals", "/weights", "/fingerprint"],
+    numbered: &["/duals"],
     shared_with_attributes: None,
 };
 

@@ -11,6 +11,7 @@ pub(super) const NAME: &str = "comparison.h5";
 pub(super) const LAYOUT: Layout = Layout {
     format: "majorant-comparison",
     members: &["/reference", "/methods"],
+    numbered: &[],
     shared_with_attributes: None,
 };
 

@@ -15,6 +15,7 @@ const VERSION: usize = 1;
 pub(super) const LAYOUT: Layout = Layout {
     format: FORMAT,
     members: &["/names", "/weights", "/values", "/residual", "/iterates", "/polished"],
+    numbered: &["/iterates"],
     shared_with_attributes: Some(&["format", "version", "software", "terms", "points", "chosen"]),
 };
 

@@ -53,3 +53,15 @@ fn another_format_or_version_is_refused() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_dataset_of_the_user_among_the_iterates_is_not_replaced() -> Result<()> {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, x) = (folder.path().join("path.h5"), Array::filled([3], 1.0_f64)?);
+    let mut earlier = Archive::new();
+    earlier.annotate("/", "format", "majorant-path").insert("/iterates/7", x.clone()).save(&path)?;
+    FrontierFile::<f64>::check_target(&path)?;
+    earlier.insert("/iterates/mine", x).save(&path)?;
+    assert!(FrontierFile::<f64>::check_target(&path).unwrap_err().to_string().contains("/iterates/mine"));
+    Ok(())
+}

@@ -195,3 +195,23 @@ fn a_slow_small_problem_is_finished_by_newton_and_resumes_to_the_bit() {
     }
     assert_eq!(*leg(Stop::default()).x, *whole.x);
 }
+
+#[test]
+fn an_offset_hides_no_contradiction() {
+    for offset in [0.0, 1e6] {
+        let y = Array::new([4], [1.0, 50.0, 20.0, 90.0].map(|y| y + offset).to_vec()).unwrap();
+        let (same, twice) = (Identity::new(y.shape()), Diagonal::new(y.map(|_| 2.0)).unwrap());
+        let problem = Problem::new(y.shape())
+            .term(&same, Quadratic.around(&y))
+            .and_then(|problem| problem.constraint(&same, Bounds::new(f64::NEG_INFINITY, offset)?))
+            .and_then(|problem| problem.constraint(twice, Bounds::new(2.0 * offset + 40.0, f64::INFINITY)?))
+            .unwrap();
+        for name in
+            ["auto", "admm", "primal-dual", "fista", "mm-multipliers", "p-mms-local", "semismooth-newton"]
+        {
+            let report =
+                method(name).unwrap().solve(&problem, Start::auto(), Stop::default()).unwrap().report;
+            assert_eq!(report.status, Status::Infeasible, "{offset:e}: {report}");
+        }
+    }
+}

@@ -143,9 +143,9 @@ fn check_dataset(old: &Store, name: &str) -> Result<()> {
 }
 
 fn plan_layout(old: &Store, layout: &Layout) -> Result<Plan> {
-    let Layout { format, members, shared_with_attributes } = *layout;
+    let Layout { format, members, numbered, shared_with_attributes } = *layout;
     let (root, is_same_kind) = (Root::of(old)?, root_text(old, "format").as_deref() == Some(format));
-    let (in_the_way, plan) = match shared_with_attributes {
+    let (mut in_the_way, plan) = match shared_with_attributes {
         None if is_same_kind => {
             let (_, others) = root.split(members, &[]);
             (Root { attributes: Vec::new(), ..others }, Plan::Replace)
@@ -157,6 +157,11 @@ fn plan_layout(old: &Store, layout: &Layout) -> Result<Plan> {
             (earlier, _) => (Root::default(), Plan::Merge(earlier)),
         },
     };
+    let is_foreign = |name: &String| {
+        let (group, within) = name.get(1..).and_then(|name| name.split_once('/')).unwrap_or_default();
+        numbered.iter().any(|own| own.get(1..) == Some(group)) && within.parse::<usize>().is_err()
+    };
+    in_the_way.members.extend(old.names()?.into_iter().filter(is_foreign));
     if in_the_way.is_empty() {
         return Ok(plan);
     }

@@ -36,6 +36,10 @@ const SHARE_OF_BOUND: f64 = 1e-2;
 /// A cone, such as an equality, has no size of its own, and is measured against this share of the unknown's.
 const CONE_SHARE: f64 = 1e-2;
 
+/// The size of a box is its largest input, but at most this many times the input's typical variation. An offset would
+/// otherwise hide any excess.
+const MOST_VARIATIONS: f64 = 100.0;
+
 /// The factor by which a constraint's `‖M‖ ‖u‖` must exceed those of the terms before infeasibility is suspected.
 const DOMINANCE: f64 = 10.0;
 
@@ -173,12 +177,16 @@ impl Monitor {
     ) -> Result<f64> {
         // An unknown that the constraints hold at zero has the size at which the terms would have it.
         let size = self.scale.norm().max(distance_to_minima);
+        let variation = self.scale.spread().max(distance_to_minima).max(T::EPSILON.sqrt() * size);
         let mut violation = 0.0_f64;
         for (index, leaf) in tree.leaves.iter().enumerate().filter(|(_, leaf)| leaf.is_set()) {
             let [excess, mut scale] = sums.excess(index);
+            let gain_per_element = leaf.norm(cx)? / (leaf.whole_size() as f64).sqrt();
             if leaf.applied.is_cone(scale) {
-                let typical_input = leaf.norm(cx)? * size / (leaf.whole_size() as f64).sqrt();
-                scale = scale.max(CONE_SHARE * typical_input);
+                scale = scale.max(CONE_SHARE * gain_per_element * size);
+            }
+            if leaf.applied.facts().bounds.is_some() && variation > 0.0 {
+                scale = scale.min(MOST_VARIATIONS * gain_per_element * variation);
             }
             violation = violation.max(Applied::<T>::violation([excess, scale]));
         }
