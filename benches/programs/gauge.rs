@@ -49,16 +49,16 @@ fn iteration(file: &ProblemFile<f64>, method: &str, cx: &Context) -> Result<()> 
     let (whole, after) = (clock.elapsed().as_secs_f64(), cx.products());
 
     let tree = Tree::new(&file.problem)?;
-    let mut x = tree.lifted_from(run.x(), cx)?;
+    let mut x = tree.cached_from(run.x(), cx)?;
     let count = (cx.products().forward - after.forward) as f64;
-    let forward = seconds(|| tree.lift(&mut x, cx))?;
-    // Each force is whatever the last product left in its buffer.
+    let forward = seconds(|| tree.apply_operators(&mut x, cx))?;
+    // Each accumulator is whatever the last product left in its buffer.
     let adjoint = seconds(|| {
-        let pulled = tree.pull_back(x.root_mut(), cx, |index, force| {
-            *force.written |= tree.leaves[index].is_stored();
+        let summed = tree.apply_adjoints(x.root_mut(), cx, |index, accumulator| {
+            *accumulator.written |= tree.leaves[index].is_stored();
             Ok(())
         });
-        pulled.map(drop)
+        summed.map(drop)
     })?;
     let inside =
         (after.forward - before.forward) as f64 * forward + (after.adjoint - before.adjoint) as f64 * adjoint;

@@ -1,8 +1,8 @@
 //! The primal-dual method of Chambolle and Pock, with steps that balance themselves.
 
 use majorant_core::internal::{Buffer, vector};
-use majorant_core::{Context, Error, Progress, Real, Result, Run, State, keep};
-use majorant_problem::engine::{Saddle, Side, Split};
+use majorant_core::{Context, Error, Progress, Real, Result, Run, State, keep, precompiled};
+use majorant_problem::engine::{Pdhg, Side, Split, Started};
 use majorant_problem::{Method, Plan, Problem, Start};
 
 const NAME: &str = "primal-dual";
@@ -13,6 +13,9 @@ const SAFETY: f64 = 0.99;
 
 /// The most by which one estimate of a step is believed to differ from the step.
 const MOST_CHANGE: f64 = 100.0;
+
+/// Iterations before the steps are first balanced. Each later wait is longer, so that they settle.
+const FIRST_BALANCE: usize = 10;
 
 /// The least `σ ‖L‖²` of a block, as a share of the largest.
 const LEAST_SHARE: f64 = 1e-3;
@@ -54,7 +57,7 @@ impl<T: Real> Method<T> for PrimalDual {
     fn plan(&self, problem: &Problem<'_, T>) -> Result<Plan> {
         let split = Self::split(problem)?;
         let marks = split.leaves(Side::Dual).map(|(_, leaf)| leaf.size()).chain([problem.shape().size()]);
-        Ok(Plan::holding::<T>(marks.fold(Saddle::values(&split), usize::saturating_add)))
+        Ok(Plan::holding::<T>(marks.fold(Pdhg::values(&split), usize::saturating_add)))
     }
 
     fn start<'p>(
@@ -63,25 +66,31 @@ impl<T: Real> Method<T> for PrimalDual {
         from: Start<'_, T>,
         cx: &Context,
     ) -> Result<Box<dyn Run<T> + 'p>> {
-        let mut saddle = Saddle::new(Self::split(problem)?, problem, from, cx)?;
-        let stiffness = saddle.split.stiffness(saddle.x(), cx)?;
-        for (index, leaf) in saddle.split.leaves(Side::Dual) {
-            saddle.sigmas[index] =
+        start(problem, from, cx)
+    }
+}
+
+precompiled! {
+    fn start<'p, T>(problem: &'p Problem<'_, T>, from: Start<'_, T>, cx: &Context) -> Started<'p, T> {
+        let mut pdhg = Pdhg::new(PrimalDual::split(problem)?, problem, from, cx)?;
+        let stiffness = pdhg.split.stiffness(pdhg.x(), cx)?;
+        for (index, leaf) in pdhg.split.leaves(Side::Dual) {
+            pdhg.sigmas[index] =
                 Some(stiffness / leaf.norm(cx)?.powi(2)).filter(|s| s.is_normal()).unwrap_or(1.0);
         }
-        if saddle.split.leaves(Side::Gradient).next().is_none() {
-            saddle.relaxation = RELAXATION;
+        if pdhg.split.leaves(Side::Gradient).next().is_none() {
+            pdhg.relaxation = RELAXATION;
         }
-        let duals = saddle.duals.iter().map(|dual| Buffer::copied(dual)).collect::<Result<_>>()?;
-        let x = Buffer::copied(saddle.x().root())?;
-        let mut run = Balancing { saddle, x, duals, stiffness, count: 0, due: 10 };
+        let duals = pdhg.duals.iter().map(|dual| Buffer::copied(dual)).collect::<Result<_>>()?;
+        let x = Buffer::copied(pdhg.x().root())?;
+        let mut run = Balancing { pdhg, x, duals, stiffness, count: 0, due: FIRST_BALANCE };
         run.set_tau(cx)?;
         Ok(Box::new(run))
     }
 }
 
 struct Balancing<'p, T: Real> {
-    saddle: Saddle<'p, T>,
+    pdhg: Pdhg<'p, T>,
     /// The variables when the steps were last balanced.
     x: Buffer<T>,
     duals: Vec<Buffer<T>>,
@@ -93,7 +102,7 @@ struct Balancing<'p, T: Real> {
 impl<T: Real> Balancing<'_, T> {
     /// `τ` from the condition `τ (L / 2 + Σ σ ‖L‖²) < 1`, after giving each block its least share.
     fn set_tau(&mut self, cx: &Context) -> Result<()> {
-        let Saddle { split, sigmas, tau, .. } = &mut self.saddle;
+        let Pdhg { split, sigmas, tau, .. } = &mut self.pdhg;
         let gains = split.leaves(Side::Dual).map(|(index, leaf)| Ok((index, leaf.norm(cx)?.powi(2))));
         let gains: Vec<(usize, f64)> = gains.collect::<Result<_>>()?;
         let largest = gains.iter().fold(0.0_f64, |most, &(index, gain)| most.max(sigmas[index] * gain));
@@ -108,9 +117,9 @@ impl<T: Real> Balancing<'_, T> {
     }
 
     fn balance(&mut self, cx: &Context) -> Result<()> {
-        let moved = vector::distance(self.saddle.x().root(), &self.x, cx)?;
-        vector::copy(&mut self.x, self.saddle.x().root(), cx)?;
-        let Saddle { split, sigmas, duals, .. } = &mut self.saddle;
+        let moved = vector::distance(self.pdhg.x().root(), &self.x, cx)?;
+        vector::copy(&mut self.x, self.pdhg.x().root(), cx)?;
+        let Pdhg { split, sigmas, duals, .. } = &mut self.pdhg;
         for (index, leaf) in split.leaves(Side::Dual) {
             let estimate =
                 vector::distance(&duals[index], &self.duals[index], cx)? / (leaf.norm(cx)? * moved);
@@ -126,32 +135,32 @@ impl<T: Real> Balancing<'_, T> {
 impl<T: Real> Run<T> for Balancing<'_, T> {
     fn step(&mut self, cx: &Context) -> Result<()> {
         if self.count == self.due {
-            self.due += 3 * self.due / 10 + 10;
+            self.due += 3 * self.due / 10 + FIRST_BALANCE;
             self.balance(cx)?;
         }
         self.count += 1;
-        if self.saddle.descend(cx)? { self.saddle.ascend(&[], cx) } else { Ok(()) }
+        if self.pdhg.descend(cx)? { self.pdhg.ascend(&[], cx) } else { Ok(()) }
     }
 
     fn progress(&self) -> Progress {
-        self.saddle.progress()
+        self.pdhg.progress()
     }
 
     fn x(&self) -> &[T] {
-        self.saddle.x().root()
+        self.pdhg.x().root()
     }
 
     fn dual(&self, term: usize, _: &Context) -> Result<Option<Vec<T>>> {
-        Ok(self.saddle.dual(term))
+        Ok(self.pdhg.dual(term))
     }
 
     fn reweight(&mut self, term: usize, weight: f64, cx: &Context) -> Result<bool> {
-        self.saddle.reweight(term, weight, cx)?;
-        (self.count, self.due) = (0, 10);
+        self.pdhg.reweight(term, weight, cx)?;
+        (self.count, self.due) = (0, FIRST_BALANCE);
         self.set_tau(cx).map(|()| true)
     }
 
     fn checkpoint(&mut self, state: &mut State<'_>, _: &Context) -> Result<()> {
-        keep!(state, self: saddle, x, duals, stiffness, count, due)
+        keep!(state, self: pdhg, x, duals, stiffness, count, due)
     }
 }

@@ -26,7 +26,7 @@ pub(crate) fn take_charge() -> Result<()> {
     IS_IN_CHARGE.store(true, Ordering::Relaxed);
     // The GNU allocator would reserve 64 MiB of address space for each thread.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if majorant::internal::capacity::ulimit().is_some() {
+    if memory::is_limited() {
         // SAFETY: the call takes two integers, and changes only where later blocks come from.
         unsafe { nix::libc::mallopt(nix::libc::M_ARENA_MAX, 1) };
     }

@@ -4,14 +4,14 @@
 //! dual step is `β` whatever the weight, and `vₙ` carries over to the next weight if `y` changes in proportion.
 
 use majorant_core::{Context, Error, Progress, Real, Result, Run, State, keep};
-use majorant_problem::engine::{Leaf, Saddle, Side, Split};
+use majorant_problem::engine::{Leaf, Pdhg, Side, Split};
 use majorant_problem::{Plan, Problem, Start};
 
 use crate::{CondatVu, Point, Sequence, steps};
 
 /// The pair `(uₙ, vₙ)` and the weights of the next step. As a [`Run`] it holds them constant, which is (13).
 pub(crate) struct Algorithm<'p, T: Real> {
-    saddle: Saddle<'p, T>,
+    pdhg: Pdhg<'p, T>,
 }
 
 /// `f` is the terms that have a Lipschitz gradient. As in the paper its weights do not vary, unless a term has
@@ -31,7 +31,7 @@ fn split<'p, T: Real>(
 
 impl<'p, T: Real> Algorithm<'p, T> {
     pub(crate) fn plan(method: &str, problem: &Problem<'_, T>, varied: &[(usize, Sequence)]) -> Result<Plan> {
-        Ok(Plan::holding::<T>(Saddle::values(&split(method, problem, varied)?)))
+        Ok(Plan::holding::<T>(Pdhg::values(&split(method, problem, varied)?)))
     }
 
     /// `(u₀, v₀)`, with the first weight of each `varied` term.
@@ -54,35 +54,35 @@ impl<'p, T: Real> Algorithm<'p, T> {
         varied
             .iter()
             .try_for_each(|(term, sequence)| split.tree.set_weight(*term, sequence.at(0)).map(drop))?;
-        let mut saddle = Saddle::new(split, problem, from, cx)?;
-        (saddle.tau, saddle.sigmas) = (alpha, betas);
-        Ok(Self { saddle })
+        let mut pdhg = Pdhg::new(split, problem, from, cx)?;
+        (pdhg.tau, pdhg.sigmas) = (alpha, betas);
+        Ok(Self { pdhg })
     }
 
     /// Step `n`, after which some terms take the `coming` weights `λₙ₊₁` and `μₙ₊₁`. Returns false, and keeps the
     /// iterate, if the next one would not be finite.
     pub(crate) fn advance(&mut self, coming: &[(usize, f64)], cx: &Context) -> Result<bool> {
         // (14): uₙ₊₁ = prox_{α λₙ g}(uₙ − α grad f(uₙ) − α μₙ Aᵀvₙ)
-        if !self.saddle.descend(cx)? {
+        if !self.pdhg.descend(cx)? {
             return Ok(false);
         }
         // (15): vₙ₊₁ = prox_{(β/μₙ) h*}(vₙ + (β/μₙ) A (2uₙ₊₁ − uₙ))
-        self.saddle.ascend(coming, cx).map(|()| true)
+        self.pdhg.ascend(coming, cx).map(|()| true)
     }
 
-    /// Sets weights that the steps were chosen for, and judges the run afresh.
+    /// Sets weights that the steps were chosen for, and measures the run afresh.
     pub(crate) fn settle(&mut self, weights: &[(usize, f64)], cx: &Context) -> Result<()> {
-        weights.iter().try_for_each(|&(term, weight)| self.saddle.reweight(term, weight, cx))
+        weights.iter().try_for_each(|&(term, weight)| self.pdhg.reweight(term, weight, cx))
     }
 
     /// The weights of the next step.
     pub(crate) fn weights(&self) -> Vec<f64> {
-        self.saddle.split.tree.leaves.iter().map(|leaf| leaf.weight).collect()
+        self.pdhg.split.tree.leaves.iter().map(|leaf| leaf.weight).collect()
     }
 
     /// The iterate of the last step, which had these weights.
     pub(crate) fn point(&self, weights: Vec<f64>) -> Point {
-        let values = (0..weights.len()).map(|term| self.saddle.sums.term(term).value).collect();
+        let values = (0..weights.len()).map(|term| self.pdhg.sums.term(term).value).collect();
         Point::new(weights, values, self.progress().residual())
     }
 }
@@ -93,27 +93,27 @@ impl<T: Real> Run<T> for Algorithm<'_, T> {
     }
 
     fn progress(&self) -> Progress {
-        self.saddle.progress()
+        self.pdhg.progress()
     }
 
     fn x(&self) -> &[T] {
-        self.saddle.x().root()
+        self.pdhg.x().root()
     }
 
     fn dual(&self, term: usize, _: &Context) -> Result<Option<Vec<T>>> {
-        Ok(self.saddle.dual(term))
+        Ok(self.pdhg.dual(term))
     }
 
     /// The steps stay valid unless the weight is one of `f`.
     fn reweight(&mut self, term: usize, weight: f64, cx: &Context) -> Result<bool> {
-        if self.saddle.split.sides.get(term) == Some(&Side::Gradient) {
+        if self.pdhg.split.sides.get(term) == Some(&Side::Gradient) {
             return Ok(false);
         }
-        self.saddle.reweight(term, weight, cx).map(|()| true)
+        self.pdhg.reweight(term, weight, cx).map(|()| true)
     }
 
     fn checkpoint(&mut self, state: &mut State<'_>, _: &Context) -> Result<()> {
-        state.require((self.saddle.tau, &self.saddle.sigmas))?;
-        keep!(state, self: saddle)
+        state.require((self.pdhg.tau, &self.pdhg.sigmas))?;
+        keep!(state, self: pdhg)
     }
 }

@@ -1,7 +1,8 @@
 //! The method with constant weights.
 
 use majorant_core::internal::check;
-use majorant_core::{Context, Real, Result, Run};
+use majorant_core::{Context, Real, Result, Run, precompiled};
+use majorant_problem::engine::Started;
 use majorant_problem::{Method, Plan, Problem, Start};
 
 use crate::algorithm::Algorithm;
@@ -51,6 +52,12 @@ impl<T: Real> Method<T> for CondatVu {
         from: Start<'_, T>,
         cx: &Context,
     ) -> Result<Box<dyn Run<T> + 'p>> {
-        Ok(Box::new(Algorithm::new(NAME, problem, &[], *self, from, cx)?))
+        start(*self, problem, from, cx)
+    }
+}
+
+precompiled! {
+    fn start<'p, T>(method: CondatVu, problem: &'p Problem<'_, T>, from: Start<'_, T>, cx: &Context) -> Started<'p, T> {
+        Ok(Box::new(Algorithm::new(NAME, problem, &[], method, from, cx)?))
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use majorant_core::{Array, Driver, Error, Real, Result, Shape, State, Variable, keep};
 use majorant_problem::{Method, MethodExt, Problem, Solution, Start};
 
-/// What one iterate of a path is worth. Point `n` is `uₙ₊₁`, the iterate made with the weights of step `n`.
+/// The terms' values at one iterate of a path. Point `n` is `uₙ₊₁`, the iterate made with the weights of step `n`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Point {
@@ -13,7 +13,7 @@ pub struct Point {
     pub weights: Vec<f64>,
     /// The value of each term without its weight; zero for a constraint.
     pub values: Vec<f64>,
-    /// How far the iterate lags behind the frontier, as a relative residual. Its forces have the weights of the next
+    /// How far the iterate lags behind the frontier, as a relative residual. Its gradients have the weights of the next
     /// step, so the relative change of a weight in one step is part of it.
     pub residual: f64,
 }

@@ -65,8 +65,8 @@ pub(crate) fn choose<T: Real>(
     Ok((alpha, squares.iter().map(own).collect()))
 }
 
-/// The forces of `h` over the size of the unknown, at the automatic start and at each sequence's geometric mean.
-/// The force of a constraint is not known beforehand, so without an `f` every term stands in.
+/// The subgradients of `h` over the size of the unknown, at the automatic start and at each sequence's geometric mean.
+/// The multiplier of a constraint is not known beforehand, so without an `f` every term stands in.
 fn stiffness<T: Real>(
     split: &mut Split<'_, T>,
     problem: &Problem<'_, T>,

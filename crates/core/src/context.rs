@@ -71,13 +71,12 @@ impl Context {
     }
 
     /// A context with the same threads, which joins every total with those of the processes in `group`.
-    #[doc(hidden)]
     #[must_use]
     pub fn among(&self, group: &Group) -> Self {
         Self { threads: self.threads.clone(), group: group.clone(), ..Self::default() }
     }
 
-    #[doc(hidden)]
+    /// The processes whose totals it joins.
     pub fn group(&self) -> &Group {
         &self.group
     }
@@ -125,14 +124,13 @@ impl Context {
         }
     }
 
-    #[doc(hidden)]
+    /// Adds to the count of products. A method calls it for the operators that it applies.
     pub fn count_products(&self, forward: u64, adjoint: u64) {
         self.forward.fetch_add(forward, Ordering::Relaxed);
         self.adjoint.fetch_add(adjoint, Ordering::Relaxed);
     }
 
     /// Frees the scratch memory that is not on loan.
-    #[doc(hidden)]
     pub fn release_scratch(&self) {
         self.spare::<f32>().clear();
         self.spare::<f64>().clear();
@@ -140,7 +138,6 @@ impl Context {
 
     /// Runs `task` on each part, on several threads if `size`, the number of elements that all the parts
     /// touch, makes that pay. Parts should number at most a few hundred.
-    #[doc(hidden)]
     pub fn for_each<P: Send>(
         &self,
         size: usize,

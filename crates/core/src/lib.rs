@@ -2,23 +2,29 @@
 //!
 //! - Data: [`Real`], [`Shape`], [`Array`], [`Error`].
 //! - Linear maps: [`Operator`], its [`Structure`], and [`check_adjoint`].
-//! - Resources: a [`Context`] lends threads and memory, and sums across processes.
+//! - Resources: a [`Context`] lends threads and memory, and sums across the processes of a [`Group`].
+//! - For an operator or a method of your own: threaded algebra in [`vector`], and errors that name the fault in
+//!   [`check`] and [`memory`].
 //! - Iteration: a method is a [`Run`]; the [`Driver`] steps it until a [`Stop`] rule holds, and saves its
 //!   [`State`] in checkpoints.
 
 mod array;
+pub mod check;
 mod context;
 mod driver;
 mod error;
+pub mod group;
 #[doc(hidden)]
 pub mod internal;
 mod laws;
+pub mod memory;
 mod operator;
 mod real;
 mod shape;
 mod state;
 mod structure;
 mod values;
+pub mod vector;
 
 pub use array::Array;
 pub use context::{Context, Products, Scratch};
@@ -26,6 +32,7 @@ pub use driver::{
     Cancellation, CheckpointStore, Driver, Iteration, Observer, Progress, Report, Run, Status, Stop,
 };
 pub use error::{Error, ErrorKind, Result};
+pub use group::Group;
 pub use laws::{check_adjoint, check_structure};
 pub use operator::{Operator, OperatorExt, Shaped};
 pub use real::Real;

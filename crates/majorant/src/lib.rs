@@ -36,9 +36,10 @@ pub use frontier::FrontierFile;
 #[doc(hidden)]
 pub use majorant_core::internal;
 pub use majorant_core::{
-    Array, Basis, Cancellation, CheckpointStore, Context, Driver, Error, ErrorKind, Extents, Fit, Iteration,
-    Observer, Operator, OperatorExt, Products, Progress, Real, Report, Result, Run, Scratch, Shape, Shaped,
-    Spectrum, State, Status, Stop, Structure, Variable, check_adjoint, check_structure,
+    Array, Basis, Cancellation, CheckpointStore, Context, Driver, Error, ErrorKind, Extents, Fit, Group,
+    Iteration, Observer, Operator, OperatorExt, Products, Progress, Real, Report, Result, Run, Scratch,
+    Shape, Shaped, Spectrum, State, Status, Stop, Structure, Variable, check, check_adjoint, check_structure,
+    group, memory, vector,
 };
 pub use majorant_problem::{
     Evaluation, Method, MethodExt, Plan, Preconditioner, Problem, Solution, Start, Term,

@@ -151,6 +151,15 @@ impl<'a, T: Real> Tile<'a, T> {
         self.weights
     }
 
+    /// Writes the norm of each column's group to `out`, which has the tile's [width](Self::width).
+    pub fn magnitudes(&self, out: &mut [T]) -> Result<()> {
+        if out.len() != self.width() {
+            return Err(Error::argument("the length of the magnitudes", out.len(), self.width()));
+        }
+        crate::radial::magnitudes(*self, out);
+        Ok(())
+    }
+
     /// Whether a group has several elements.
     pub(crate) fn is_grouped(&self) -> bool {
         self.layout.rows * self.layout.run > 1

@@ -36,5 +36,4 @@ pub use sets::{BlockBalls, Bounds, HalfSpace, L1Ball, L2Ball, PartitionBalls};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::applied::{Applied, Place};
-    pub use crate::radial::magnitudes;
 }

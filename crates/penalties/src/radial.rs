@@ -92,7 +92,7 @@ impl<T: Real, P: Potential> Proximal<T> for P {
 
 precompiled! {
     /// Multiplies `v`, in each group, by the matrix with one eigenvalue `along` the group and another `across` it.
-    pub fn radial_product<T>(z: Tile<'_, T>, across: &[T], along: &[T], v: &[T], out: &mut [T], cx: &Context) -> Result<()> {
+    pub(crate) fn radial_product<T>(z: Tile<'_, T>, across: &[T], along: &[T], v: &[T], out: &mut [T], cx: &Context) -> Result<()> {
         if !z.is_grouped() {
             kernels::product(out, along, v);
             return Ok(());
@@ -292,7 +292,7 @@ precompiled! {
     }
 
     /// Writes the norm of each column's group, even where its square overflows.
-    pub fn magnitudes<T>(z: Tile<'_, T>, out: &mut [T]) {
+    pub(crate) fn magnitudes<T>(z: Tile<'_, T>, out: &mut [T]) {
         let (values, run) = (z.values(), z.layout().run());
         if !z.is_grouped() {
             elementwise!(out = |_, values| values.abs());

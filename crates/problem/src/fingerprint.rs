@@ -7,7 +7,7 @@ use majorant_core::internal::checkpoint::Checkpoint;
 use majorant_core::internal::{Probe, kernels};
 use majorant_core::{Array, Context, Error, Real, Result, Shape, elementwise};
 
-use crate::engine::{Leaf, Lifted, Pass, Tree, Visit};
+use crate::engine::{CachedVector, Leaf, Pass, Tree, Visit};
 use crate::{Problem, Term};
 
 /// A size, and a value that is compared relative to it.
@@ -56,7 +56,7 @@ pub(crate) fn fingerprint<T: Real>(problem: &Problem<'_, T>, cx: &Context) -> Re
             upper,
         ]);
     }
-    let (mut x, mut size) = (tree.lifted_from(&probe, cx)?, 1.0);
+    let (mut x, mut size) = (tree.cached_from(&probe, cx)?, 1.0);
     for scale in SCALES {
         x.combine(scale / std::mem::replace(&mut size, scale), &[], cx)?;
         for (row, leaf) in rows.iter_mut().zip(&tree.leaves) {
@@ -76,7 +76,7 @@ fn sketch<T: Real>(values: &[T], shape: &Shape) -> Mark {
 }
 
 /// A function's value at `x`. For a set it is that of its penalty, or else `⟨z, P z⟩` beside `‖z‖²`.
-fn response<T: Real>(leaf: &Leaf<'_, T>, x: &Lifted<T>, cx: &Context) -> Result<Mark> {
+fn response<T: Real>(leaf: &Leaf<'_, T>, x: &CachedVector<T>, cx: &Context) -> Result<Mark> {
     let (mut sums, mut largest) = ([0.0; 2], [0.0]);
     if leaf.applied.facts().needs_data {
         leaf.sweep(Pass::new(1).maxima(&mut largest), cx, &|Visit { at, mut spare, maxima, .. }| {

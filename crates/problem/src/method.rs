@@ -3,7 +3,7 @@
 use std::fmt;
 
 use majorant_core::internal::{check, memory, vector};
-use majorant_core::{Array, Context, Driver, Error, Real, Report, Result, Run, Status};
+use majorant_core::{Array, Context, Driver, Error, Real, Report, Result, Run, Status, precompiled};
 
 use crate::engine::{Fallback, drive, limits};
 use crate::pedestal::Pedestal;
@@ -107,32 +107,34 @@ impl<T: Real, M: Method<T> + ?Sized> MethodExt<T> for M {}
 pub(crate) type Starter<'m, T> =
     dyn for<'p> Fn(&'p Problem<'_, T>, Start<'_, T>, &Context) -> Result<Box<dyn Run<T> + 'p>> + 'm;
 
-/// Runs the method of this `name` to the end.
-fn solve<T: Real>(
-    problem: &Problem<'_, T>,
-    plan: Plan,
-    name: &str,
-    start: &Starter<'_, T>,
-    from: Start<'_, T>,
-    driver: Driver<'_, T>,
-) -> Result<Solution<T>> {
-    let (delegate, reason) = plan.delegate.unzip();
-    let name = delegate.as_deref().unwrap_or(name);
-    memory::require(plan.bytes, format_args!("{name} on an unknown of {}", problem.shape()))?;
+precompiled! {
+    /// Runs the method of this `name` to the end.
+    fn solve<T>(
+        problem: &Problem<'_, T>,
+        plan: Plan,
+        name: &str,
+        start: &Starter<'_, T>,
+        from: Start<'_, T>,
+        driver: Driver<'_, T>,
+    ) -> Result<Solution<T>> {
+        let (delegate, reason) = plan.delegate.unzip();
+        let name = delegate.as_deref().unwrap_or(name);
+        memory::require(plan.bytes, format_args!("{name} on an unknown of {}", problem.shape()))?;
 
-    let (mut driver, own) = (driver.start_clock(), Context::new());
-    let cx = driver.given_context().unwrap_or(&own);
-    let pedestal = Pedestal::find(problem, from, cx)?;
-    let (run, mut report) =
-        drive(problem, (name, Fallback::WarmStart), from, &mut driver, &|from, cx| match &pedestal {
-            Some(pedestal) => pedestal.start(start, from, cx),
-            None => start(problem, from, cx),
-        })?;
-    report.reason = reason;
-    if let Some((method, reason)) = run.successor() {
-        (report.method, report.reason) = (method, Some(reason));
+        let (mut driver, own) = (driver.start_clock(), Context::new());
+        let cx = driver.given_context().unwrap_or(&own);
+        let pedestal = Pedestal::find(problem, from, cx)?;
+        let (run, mut report) =
+            drive(problem, (name, Fallback::WarmStart), from, &mut driver, &|from, cx| match &pedestal {
+                Some(pedestal) => pedestal.start(start, from, cx),
+                None => start(problem, from, cx),
+            })?;
+        report.reason = reason;
+        if let Some((method, reason)) = run.successor() {
+            (report.method, report.reason) = (method, Some(reason));
+        }
+        conclude(problem, run, report, cx)
     }
-    conclude(problem, run, report, cx)
 }
 
 /// Takes the result out of a run that has ended.
@@ -150,8 +152,8 @@ fn conclude<T: Real>(
     drop(run);
     if let Some((lower, upper)) = limits(problem) {
         vector::clamp(&mut x, lower, upper, cx)?;
-        let worth = problem.evaluate(&x, cx)?;
-        (report.objective, report.violation) = (worth.objective, worth.violation);
+        let evaluation = problem.evaluate(&x, cx)?;
+        (report.objective, report.violation) = (evaluation.objective, evaluation.violation);
     }
     if report.status == Status::Converged && !problem.is_convex() {
         report

@@ -30,7 +30,7 @@ pub struct Term<'a, T: Real> {
     ordinal: usize,
 }
 
-/// The worth of a point.
+/// The objective and the violation at a point.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Evaluation {
@@ -129,7 +129,7 @@ impl<'a, T: Real> Problem<'a, T> {
                 values: vec![f64::NAN; self.terms.len()],
             });
         }
-        tree.evaluate(&tree.lifted_from(x, cx)?, cx)
+        tree.evaluate(&tree.cached_from(x, cx)?, cx)
     }
 
     /// The dual variables that `run`, on this problem, keeps for each term and constraint: what

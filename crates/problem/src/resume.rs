@@ -16,7 +16,8 @@ pub enum Fallback {
     Restart,
 }
 
-type Started<'r, T> = Result<Box<dyn Run<T> + 'r>>;
+/// A run that has begun, or the reason why it could not.
+pub type Started<'r, T> = Result<Box<dyn Run<T> + 'r>>;
 
 /// [`Driver::drive`] with checkpoints. `start` is called again if its first run cannot take the saved state.
 pub fn drive<'r, T: Real>(
@@ -35,28 +36,28 @@ pub fn drive<'r, T: Real>(
     let Some(mut saving) = driver.take_saving()? else { return driver.drive(method, |cx| start(from, cx)) };
     let weights = problem.terms().iter().map(|term| term.penalty().weight()).collect();
     let found = saving.found.take();
-    let mut keeper =
-        Keeper { problem, method, saving, weights, fingerprint: None, notice: None, failure: None };
+    let mut checkpointer =
+        Checkpointer { problem, method, saving, weights, fingerprint: None, notice: None, failure: None };
     if found.is_some() {
         // Here its products do not count as the method's.
-        keeper.fingerprint(driver.given_context().unwrap_or(&Context::new()))?;
+        checkpointer.fingerprint(driver.given_context().unwrap_or(&Context::new()))?;
     }
     // Work that was cancelled before its solve began, as in a search for the weight, has no final weights.
     let is_provisional = group.any(driver.is_cancelled());
     let (run, mut report) = driver.drive_with(
         method,
-        &mut keeper,
-        |keeper, cx| match found {
-            Some(found) => keeper.resume(found, is_provisional, fallback, from, start, cx),
+        &mut checkpointer,
+        |checkpointer, cx| match found {
+            Some(found) => checkpointer.resume(found, is_provisional, fallback, from, start, cx),
             None => Ok((start(from, cx)?, Mileage::default())),
         },
-        Keeper::pause,
+        Checkpointer::pause,
     )?;
-    report.warnings.extend(keeper.notice.into_iter().chain(keeper.failure));
+    report.warnings.extend(checkpointer.notice.into_iter().chain(checkpointer.failure));
     Ok((run, report))
 }
 
-struct Keeper<'a, T: Real> {
+struct Checkpointer<'a, T: Real> {
     problem: &'a Problem<'a, T>,
     method: &'a str,
     saving: Saving<'a, T>,
@@ -68,7 +69,7 @@ struct Keeper<'a, T: Real> {
     failure: Option<String>,
 }
 
-impl<T: Real> Keeper<'_, T> {
+impl<T: Real> Checkpointer<'_, T> {
     fn fingerprint(&mut self, cx: &Context) -> Result<Array<f64>> {
         let marks = self.fingerprint.take().map_or_else(|| fingerprint(self.problem, cx), Ok)?;
         Ok(self.fingerprint.insert(marks).clone())

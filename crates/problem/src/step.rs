@@ -2,7 +2,7 @@
 
 use majorant_core::{Error, Real, Result};
 
-use crate::Restriction;
+use crate::{Model, Restriction};
 
 /// The share of the last step at which a predicted search begins.
 const PREDICTION: f64 = 0.8;
@@ -62,25 +62,54 @@ impl MmStep {
 
 impl<T: Real> Step<T> for MmStep {
     fn search(&self, f: &mut Restriction<'_, T>, s: &mut [f64]) -> Result<()> {
-        let share = if self.predicted && f.is_convex() { PREDICTION } else { 0.0 };
-        s.iter_mut().for_each(|s| *s *= share);
-        let mut j = 0;
-        while j < self.iterations {
-            let mut model = f.majorant(s)?;
-            let next = loop {
-                let trial: Vec<f64> =
-                    s.iter().zip(model.minimizer()).map(|(s, change)| s + self.relaxation * change).collect();
-                if !f.widen(&mut model, &trial)? {
-                    break trial;
-                }
-            };
-            if j == 0 && s.iter().any(|&s| s != 0.0) && !f.descends(s, &model, &next) {
-                s.fill(0.0);
-                continue;
-            }
+        // s⁰ = 0, unless a prediction gives s¹.
+        let first = usize::from(self.try_prediction(f, s)?);
+        for _j in first..self.iterations {
+            // (16): the quadratic majorant of f at sʲ, with the curvature Bʲ = DᵀA(x + D sʲ) D.
+            let mut majorant = f.majorant(s)?;
+            // (17): sʲ⁺¹ = sʲ − θ (Bʲ)† ∇f(sʲ).
+            let next = self.minimise(f, &mut majorant, s)?;
             s.copy_from_slice(&next);
-            j += 1;
         }
-        f.guard(s)
+        f.halve_until_descent(s)
+    }
+}
+
+impl MmStep {
+    /// `s − θ B†∇f(s)`, for the `majorant` at `s`. A global majorant holds everywhere, so the first trial stands: that
+    /// is Algorithm 1 of the 2022 paper. For a local one this is the loop over `ℓ` of Algorithm 2.
+    fn minimise<T: Real>(
+        &self,
+        f: &mut Restriction<'_, T>,
+        majorant: &mut Model,
+        s: &[f64],
+    ) -> Result<Vec<f64>> {
+        loop {
+            // u = −B†∇f
+            let change = majorant.minimizer();
+            let trial: Vec<f64> =
+                s.iter().zip(change).map(|(s, change)| s + self.relaxation * change).collect();
+            // The constraints that the trial violates join the set I, and add their curvature to B.
+            let has_grown = f.widen(majorant, &trial)?;
+            if !has_grown {
+                return Ok(trial);
+            }
+        }
+    }
+
+    /// Makes the first sub-iteration from near the last step, which `s` holds, and keeps it if descent is proved.
+    /// Otherwise it sets `s` to zero, and answers false.
+    fn try_prediction<T: Real>(&self, f: &mut Restriction<'_, T>, s: &mut [f64]) -> Result<bool> {
+        if self.predicted && f.is_convex() && s.iter().any(|&s| s != 0.0) {
+            s.iter_mut().for_each(|s| *s *= PREDICTION);
+            let mut majorant = f.majorant(s)?;
+            let next = self.minimise(f, &mut majorant, s)?;
+            if f.proves_descent(s, &majorant, &next) {
+                s.copy_from_slice(&next);
+                return Ok(true);
+            }
+        }
+        s.fill(0.0);
+        Ok(false)
     }
 }

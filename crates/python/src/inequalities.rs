@@ -3,9 +3,8 @@
 //! Its penalty `Σ max(0, f(zᵢ))² / 2` and majorant are those of `majorant::penalties::Inequalities`, which calls `f`
 //! on one element at a time.
 
-use majorant::internal::{check, kernels};
 use majorant::penalties::{Described, Excess, Exterior, Facts, Function, Layout, Pieces, Smooth, Tile};
-use majorant::{Context, Error, Result, Scratch};
+use majorant::{Context, Error, Result, Scratch, check, vector};
 use pyo3::prelude::*;
 
 use crate::arrays::{Number, copied, receive};
@@ -42,10 +41,15 @@ impl Inequalities {
     }
 
     /// Writes the penalty's gradient, and returns [`above`](Self::above).
-    fn pull<'c, T: Number>(&self, z: Tile<'_, T>, out: &mut [T], cx: &'c Context) -> Result<Scratch<'c, T>> {
+    fn write_gradient<'c, T: Number>(
+        &self,
+        z: Tile<'_, T>,
+        out: &mut [T],
+        cx: &'c Context,
+    ) -> Result<Scratch<'c, T>> {
         let above = self.above(z, cx)?;
         evaluate(&self.derivative, z, out)?;
-        kernels::multiply(out, &above);
+        out.iter_mut().zip(above.iter()).for_each(|(slope, &above)| *slope *= above);
         Ok(above)
     }
 }
@@ -85,13 +89,14 @@ impl<T: Number> Function<T> for Inequalities {
 
 impl<T: Number> Smooth<T> for Inequalities {
     fn gradient(&self, z: Tile<'_, T>, gradient: &mut [T], cx: &Context) -> Result<f64> {
-        self.pull(z, gradient, cx).map(|above| 0.5 * kernels::dot(&above, &above))
+        let above = self.write_gradient(z, gradient, cx)?;
+        Ok(0.5 * vector::dot(&above, &above, cx)?)
     }
 
     fn majorant(&self, z: Tile<'_, T>, gradient: &mut [T], curvature: &mut [T], cx: &Context) -> Result<()> {
-        let above = self.pull(z, gradient, cx)?;
+        let above = self.write_gradient(z, gradient, cx)?;
         curvature.fill(T::of(self.slope * self.slope));
-        kernels::add_scaled(curvature, T::of(self.bend), &above);
+        vector::add_scaled(curvature, self.bend, &above, cx)?;
         Ok(())
     }
 }
@@ -104,6 +109,6 @@ impl<T: Number> Exterior<T> for Inequalities {
     }
 
     fn excess(&self, z: Tile<'_, T>, cx: &Context) -> Result<Excess> {
-        Ok(Excess::new(kernels::max_abs(&self.above(z, cx)?), 1.0))
+        Ok(Excess::new(vector::max_abs(&self.above(z, cx)?, cx)?, 1.0))
     }
 }

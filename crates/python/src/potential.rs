@@ -1,9 +1,7 @@
 //! A potential written in Python, as functions of a vector of magnitudes.
 
-use majorant::internal::kernels;
-use majorant::penalties::internal::magnitudes;
 use majorant::penalties::{Described, Facts, Function, Layout, Pieces, Proximal, Smooth, Tile};
-use majorant::{Context, Result, Scratch};
+use majorant::{Context, Result, Scratch, vector};
 use pyo3::prelude::*;
 
 use crate::arrays::{Number, copied, receive};
@@ -27,16 +25,24 @@ pub(crate) struct Foreign {
 /// `function` of the magnitude of each column's group, times that group's weight.
 fn weighted<'c, T: Number>(function: &Py<PyAny>, z: Tile<'_, T>, cx: &'c Context) -> Result<Scratch<'c, T>> {
     let mut out = cx.scratch(z.width())?;
-    magnitudes(z, &mut out);
+    z.magnitudes(&mut out)?;
     call_back(|py| receive(&function.bind(py).call1((copied(py, &out),))?, &mut out))?;
-    z.weights().inspect(|weights| kernels::multiply(&mut out, weights));
+    apply_weights(z, &mut out);
     Ok(out)
+}
+
+/// Multiplies each column's value by its weight, if there are weights.
+fn apply_weights<T: Number>(z: Tile<'_, T>, values: &mut [T]) {
+    for (value, &weight) in values.iter_mut().zip(z.weights().unwrap_or_default()) {
+        *value *= weight;
+    }
 }
 
 /// Writes each value of the tile times its column's factor.
 fn scale<T: Number>(z: Tile<'_, T>, factors: &[T], out: &mut [T]) {
-    let rows = out.chunks_exact_mut(z.width()).zip(z.values().chunks_exact(z.width()));
-    rows.for_each(|(out, row)| kernels::product(out, factors, row));
+    for ((out, &value), &factor) in out.iter_mut().zip(z.values()).zip(factors.iter().cycle()) {
+        *out = factor * value;
+    }
 }
 
 impl Described for Foreign {
@@ -54,7 +60,7 @@ impl Described for Foreign {
 
 impl<T: Number> Function<T> for Foreign {
     fn total(&self, z: Tile<'_, T>, cx: &Context) -> Result<f64> {
-        Ok(kernels::sum(&weighted(&self.value, z, cx)?) / z.layout().run() as f64)
+        Ok(vector::sum(&weighted(&self.value, z, cx)?, cx)? / z.layout().run() as f64)
     }
 
     fn smooth(&self) -> Option<&dyn Smooth<T>> {
@@ -85,9 +91,9 @@ impl<T: Number> Proximal<T> for Foreign {
     fn prox(&self, z: Tile<'_, T>, step: f64, out: &mut [T], cx: &Context) -> Result<()> {
         let Some(shrink) = &self.shrink else { return Ok(()) };
         let (mut t, mut p) = (cx.scratch(z.width())?, cx.scratch(z.width())?);
-        magnitudes(z, &mut t);
+        z.magnitudes(&mut t)?;
         p.fill(T::of(step));
-        z.weights().inspect(|weights| kernels::multiply(&mut p, weights));
+        apply_weights(z, &mut p);
         call_back(|py| receive(&shrink.bind(py).call1((copied(py, &t), copied(py, &p)))?, &mut p))?;
         p.iter_mut().zip(t.iter()).for_each(|(p, &t)| *p = if t > T::ZERO { *p / t } else { T::ZERO });
         scale(z, &p, out);

@@ -1,6 +1,5 @@
 #![doc = include_str!("../README.md")]
 
-mod descent;
 pub mod directions;
 mod mms;
 mod newton_search;
@@ -8,6 +7,7 @@ mod online;
 pub mod outer;
 pub mod rates;
 mod semismooth;
+mod subspace;
 
 pub use directions::{Directions, MemoryGradient};
 pub use majorant_core::{

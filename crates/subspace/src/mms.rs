@@ -3,12 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 
-use majorant_core::{Context, Error, Real, Result, Run};
-use majorant_problem::engine::{self, Conditioner, Objective, Tree};
+use majorant_core::{Context, Error, Real, Result, Run, precompiled};
+use majorant_problem::engine::{self, CachedVector, Iterate, Objective, PreconditionerState, Started, Tree};
 use majorant_problem::{GemanReynolds, Majorant, Method, MmStep, Plan, Preconditioner, Problem, Start, Step};
 
-use crate::descent::Descent;
 use crate::outer::Nested;
+use crate::subspace::{Descent, Subspace};
 use crate::{Directions, Graduated, MemoryGradient, Multipliers, OuterLoop, PMms};
 
 /// The most directions in a subspace. The cost of a step grows with their square.
@@ -101,6 +101,18 @@ impl<T: Real> Mms<T> {
         ))
     }
 
+    /// The run with these `directions`, from `x`.
+    pub(crate) fn descent<'p>(
+        &self,
+        directions: Box<dyn Directions<T>>,
+        objective: Objective<'p, T>,
+        x: CachedVector<T>,
+        cx: &Context,
+    ) -> Result<Descent<'p, T>> {
+        let at = Iterate::new(objective, x, &self.preconditioner, cx)?;
+        Descent::new(at, Subspace::new(directions), self.step.clone())
+    }
+
     /// The outer loop for `problem`, or the refusal of one of its terms.
     fn fresh_outer(&self, problem: &Problem<'_, T>) -> Result<Option<Box<dyn OuterLoop<T>>>> {
         let Some((name, outer)) = &self.outer else {
@@ -127,13 +139,13 @@ impl<T: Real> Method<T> for Mms<T> {
     fn plan(&self, problem: &Problem<'_, T>) -> Result<Plan> {
         let (directions, outer) = (self.fresh_directions()?, self.fresh_outer(problem)?);
         let tree = Tree::new(problem)?;
-        // Besides the directions: the iterate, the gradient with its forces, and an outer loop's earlier iterate.
-        let lifted = directions.count() + directions.working_vectors() + 2 + usize::from(outer.is_some());
-        // A penalty has a shift, a reserve of curvature, a share of the diagonal and, if it is one tile, buffers.
+        // Besides the directions: the iterate, the gradient with the terms' shares of it, and an outer loop's earlier iterate.
+        let cached = directions.count() + directions.working_vectors() + 2 + usize::from(outer.is_some());
+        // A penalty has a shift, an inactive set, a share of the diagonal and, if it is one tile, buffers.
         let penalised = tree.leaves.iter().filter(|leaf| !leaf.term.penalty().is_smooth());
         let buffers = penalised.map(|leaf| 3 * leaf.size() + (directions.count() + 5) * leaf.tile_size());
-        let arrays = Conditioner::<T>::ARRAYS.saturating_mul(problem.shape().size());
-        let sizes = buffers.chain([arrays, lifted.saturating_mul(tree.lifted_size())]);
+        let arrays = PreconditionerState::<T>::ARRAYS.saturating_mul(problem.shape().size());
+        let sizes = buffers.chain([arrays, cached.saturating_mul(tree.cached_size())]);
         Ok(Plan::holding::<T>(sizes.fold(0, usize::saturating_add)))
     }
 
@@ -143,19 +155,27 @@ impl<T: Real> Method<T> for Mms<T> {
         from: Start<'_, T>,
         cx: &Context,
     ) -> Result<Box<dyn Run<T> + 'p>> {
-        let (directions, outer) = (self.fresh_directions()?, self.fresh_outer(problem)?);
+        start(self, problem, from, cx)
+    }
+}
+
+precompiled! {
+    fn start<'p, T>(method: &Mms<T>, problem: &'p Problem<'_, T>, from: Start<'_, T>, cx: &Context) -> Started<'p, T> {
+        let (directions, outer) = (method.fresh_directions()?, method.fresh_outer(problem)?);
         let (mut objective, x) = Objective::start(problem, from, cx)?;
-        objective.majorant = self.majorant.clone();
+        objective.majorant = method.majorant.clone();
         let Some(outer) = outer else {
-            return Ok(Box::new(Descent::new(self, directions, objective, x, cx)?));
+            return Ok(Box::new(method.descent(directions, objective, x, cx)?));
         };
         objective.local = outer.is_local() && objective.is_penalised();
         if outer.has_multipliers() {
             for term in 0..problem.terms().len() {
-                from.dual(problem, term).map_or(Ok(()), |dual| objective.set_dual(term, dual))?;
+                if let Some(dual) = from.dual(problem, term) {
+                    objective.set_dual(term, dual)?;
+                }
             }
         }
-        Ok(Box::new(Nested::new(outer, Descent::new(self, directions, objective, x, cx)?)))
+        Ok(Box::new(Nested::new(outer, method.descent(directions, objective, x, cx)?)))
     }
 }
 

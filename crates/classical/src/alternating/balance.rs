@@ -2,9 +2,9 @@
 
 use majorant_core::internal::{Buffer, kernels, vector};
 use majorant_core::{Context, Real, Result, State, Variable, elementwise, keep};
-use majorant_problem::engine::{Lifted, Pass, Tree, Visit};
+use majorant_problem::engine::{CachedVector, Pass, Tree, Visit};
 
-use super::part::{Kind, Part};
+use super::part::{Kind, SplitTerm};
 
 /// The first trace of a constraint on the unknown itself, as a share of the terms'. Such a one is mostly idle.
 const SET_SHARE: f64 = 0.1;
@@ -28,10 +28,10 @@ const RANGE: f64 = 1e6;
 /// The parts of `tree`, with their first curvatures and as yet no arrays. The blocks' are multiplied by `factor`.
 pub(super) fn parts<T: Real>(
     tree: &Tree<'_, T>,
-    x: &Lifted<T>,
+    x: &CachedVector<T>,
     factor: f64,
     cx: &Context,
-) -> Result<Vec<Part<T>>> {
+) -> Result<Vec<SplitTerm<T>>> {
     let probe = tree.probe(cx)?;
     let size = vector::dot(probe.root(), probe.root(), cx)?;
     let mut parts = Vec::new();
@@ -59,7 +59,7 @@ pub(super) fn parts<T: Real>(
         // A probe of a tiny problem can miss an operator, whose norm then serves.
         let gain = sums[0].max(leaf.norm(cx)?.powi(2)) / size;
         let curvature = if curvature.is_normal() { curvature } else { 0.0 };
-        parts.push(Part { kind, curvature, gain, s: Buffer::default(), p: Buffer::default() });
+        parts.push(SplitTerm { kind, curvature, gain, s: Buffer::default(), p: Buffer::default() });
     }
     let trace = |kind: Kind| -> f64 {
         parts.iter().filter(|part| part.kind == Some(kind)).map(|part| part.curvature * part.gain).sum()
@@ -92,7 +92,7 @@ struct Anchor<T> {
 
 impl<T: Real> Anchor<T> {
     /// Moves to the block as it is now, and returns `‖Δu‖ / ‖Δp‖`.
-    fn follow(&mut self, part: &Part<T>, cx: &Context) -> Result<f64> {
+    fn follow(&mut self, part: &SplitTerm<T>, cx: &Context) -> Result<f64> {
         // Kept in units of the first ρ, `u` has the range of `p` in any precision.
         let rho = T::of(part.curvature / self.first_rho);
         let [dual, primal] =
@@ -115,8 +115,8 @@ impl<T: Real> Variable for Anchor<T> {
 }
 
 impl<T: Real> Tuner<T> {
-    pub(super) fn new(parts: &[Part<T>], cx: &Context) -> Result<Self> {
-        let anchor = |part: &Part<T>| {
+    pub(super) fn new(parts: &[SplitTerm<T>], cx: &Context) -> Result<Self> {
+        let anchor = |part: &SplitTerm<T>| {
             let (u, p) = (Buffer::zeros(part.p.len())?, Buffer::zeros(part.p.len())?);
             let mut anchor = Anchor { u, p, first_rho: part.curvature };
             if part.is_block() {
@@ -133,7 +133,7 @@ impl<T: Real> Tuner<T> {
     }
 
     /// Reviews every `ρ`, and says whether they changed.
-    pub(super) fn review(&mut self, parts: &mut [Part<T>], cx: &Context) -> Result<bool> {
+    pub(super) fn review(&mut self, parts: &mut [SplitTerm<T>], cx: &Context) -> Result<bool> {
         let (mut wanted, trace) =
             (Vec::new(), parts.iter().map(|part| part.curvature * part.gain).sum::<f64>());
         for (part, anchor) in parts.iter_mut().zip(&mut self.anchors).filter(|(part, _)| part.is_block()) {
@@ -149,7 +149,7 @@ impl<T: Real> Tuner<T> {
             *rho = rho.max(floor / part.gain);
         }
         let is_worth =
-            |(part, rho): &(&mut Part<T>, f64)| (rho / part.curvature).ln().abs() > LEAST_CHANGE.ln();
+            |(part, rho): &(&mut SplitTerm<T>, f64)| (rho / part.curvature).ln().abs() > LEAST_CHANGE.ln();
         if !wanted.iter().any(is_worth) {
             return Ok(false);
         }

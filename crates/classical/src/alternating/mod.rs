@@ -7,12 +7,12 @@ mod run;
 mod system;
 
 use majorant_core::internal::check;
-use majorant_core::{Context, Error, Real, Result, Run};
-use majorant_problem::engine::{Side, Split, Tree};
+use majorant_core::{Context, Error, Real, Result, Run, precompiled};
+use majorant_problem::engine::{Side, Split, Started, Tree};
 use majorant_problem::{Method, Plan, Problem, Start};
 
 use part::Kind;
-use run::Alternation;
+use run::AdmmRun;
 use system::Form;
 
 /// What the two methods share.
@@ -93,7 +93,7 @@ macro_rules! method {
                 from: Start<'_, T>,
                 cx: &Context,
             ) -> Result<Box<dyn Run<T> + 'p>> {
-                Ok(Box::new(Alternation::new(self.0, split($name, problem)?, problem, from, cx)?))
+                start($name, self.0, problem, from, cx)
             }
         }
     };
@@ -105,9 +105,14 @@ method!(Ppxa, "ppxa", true);
 impl Admm {
     /// Whether the linear system of `problem` is solved exactly, with one pair of transforms or none. It takes
     /// no operator product, and says nothing of whether the method applies.
-    #[doc(hidden)]
     pub fn solves_exactly<T: Real>(problem: &Problem<'_, T>) -> Result<bool> {
         Ok(Form::of(&Tree::new(problem)?)? != Form::General)
+    }
+}
+
+precompiled! {
+    fn start<'p, T>(name: &str, settings: Settings, problem: &'p Problem<'_, T>, from: Start<'_, T>, cx: &Context) -> Started<'p, T> {
+        Ok(Box::new(AdmmRun::new(settings, split(name, problem)?, problem, from, cx)?))
     }
 }
 
@@ -119,7 +124,7 @@ fn split<'p, T: Real>(method: &str, problem: &'p Problem<'_, T>) -> Result<Split
             "{method} cannot treat {term}: it needs a proximal map; use primal-dual"
         )));
     }
-    // Every leaf has a force of its own, and none is absorbed by a proximal map on the unknown.
+    // Every leaf has a dual variable of its own, and none is absorbed by a proximal map on the unknown.
     split.sides.fill(Side::Dual);
     split.primal = None;
     Ok(split)
@@ -130,7 +135,7 @@ fn plan<T: Real>(method: &str, problem: &Problem<'_, T>) -> Result<Plan> {
     let blocks =
         tree.leaves.iter().filter(|leaf| Kind::of(leaf) == Some(Kind::Block)).map(|leaf| leaf.size());
     let counts =
-        [(4, blocks.fold(0, usize::saturating_add)), (4, tree.lifted_size()), (6, problem.shape().size())];
+        [(4, blocks.fold(0, usize::saturating_add)), (4, tree.cached_size()), (6, problem.shape().size())];
     Ok(Plan::holding::<T>(
         counts.into_iter().fold(0, |sum, (count, size)| size.saturating_mul(count).saturating_add(sum)),
     ))

@@ -5,7 +5,7 @@
 
 use majorant_core::internal::{Buffer, check, kernels, vector};
 use majorant_core::{Context, Real, Result, State, Variable, elementwise, keep, precompiled, vectorized};
-use majorant_problem::engine::{Force, Leaf, Lifted, Pass, Visit};
+use majorant_problem::engine::{Accumulator, CachedVector, Leaf, Pass, Visit};
 
 /// How a leaf is treated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +26,7 @@ impl Kind {
 
 /// See the module. Its arrays are in the order of tiles, and are empty unless it is a block.
 #[derive(Debug)]
-pub(super) struct Part<T> {
+pub(super) struct SplitTerm<T> {
     pub(super) kind: Option<Kind>,
     /// A block's `ρ`, or a quadratic term's mean curvature with its weight.
     pub(super) curvature: f64,
@@ -36,7 +36,7 @@ pub(super) struct Part<T> {
     pub(super) p: Buffer<T>,
 }
 
-impl<T: Real> Part<T> {
+impl<T: Real> SplitTerm<T> {
     pub(super) fn is_block(&self) -> bool {
         self.kind == Some(Kind::Block)
     }
@@ -49,7 +49,7 @@ impl<T: Real> Part<T> {
     pub(super) fn start(
         &mut self,
         leaf: &Leaf<'_, T>,
-        x: &Lifted<T>,
+        x: &CachedVector<T>,
         dual: Option<&[T]>,
         cx: &Context,
     ) -> Result<()> {
@@ -66,14 +66,14 @@ impl<T: Real> Part<T> {
         })
     }
 
-    /// Moves a block: `s ← s + α (z − p)`, and then `p ← prox(s)`. If there is a `force`, it takes the change in
+    /// Moves a block: `s ← s + α (z − p)`, and then `p ← prox(s)`. If there is an `accumulator`, it takes the change in
     /// `ρ (s − 2p)`, which after an exact solve is the block's share of the next gradient.
     pub(super) fn advance(
         &mut self,
         leaf: &Leaf<'_, T>,
-        x: &Lifted<T>,
+        x: &CachedVector<T>,
         relaxation: f64,
-        force: Option<Force<'_, T>>,
+        accumulator: Option<Accumulator<'_, T>>,
         cx: &Context,
     ) -> Result<()> {
         if !self.is_block() {
@@ -81,53 +81,53 @@ impl<T: Real> Part<T> {
         }
         let (rho, step, alpha, two) = (self.curvature, self.step(leaf), T::of(relaxation), T::of(2.0));
         let pass = Pass::new(2).states([&mut self.s, &mut self.p]);
-        let pass = force.into_iter().fold(pass, Pass::pushing);
+        let pass = if let Some(accumulator) = accumulator { pass.accumulating(accumulator) } else { pass };
         leaf.sweep(pass, cx, &|Visit { at, mut spare, sink, states: [s, p, _], .. }| {
             let (z, change) = (at.point(x, spare.take()), spare.take());
             relax(s, z, p, alpha, change);
             at.prox(s, step, p)?;
             kernels::add_scaled(change, -two, p);
-            sink.push(rho, change);
+            sink.add(rho, change);
             Ok(())
         })
     }
 
-    /// Pushes its share of the augmented Lagrangian's gradient: `∇f(z)`, or for a block `u + ρ (z − p)`.
+    /// Adds its share of the augmented Lagrangian's gradient: `∇f(z)`, or for a block `u + ρ (z − p)`.
     pub(super) fn gradient(
         &self,
         leaf: &Leaf<'_, T>,
-        x: &Lifted<T>,
-        force: Force<'_, T>,
+        x: &CachedVector<T>,
+        accumulator: Accumulator<'_, T>,
         cx: &Context,
     ) -> Result<()> {
         let Some(kind) = self.kind else { return Ok(()) };
-        leaf.sweep(Pass::new(2).pushing(force), cx, &|Visit { at, mut spare, sink, .. }| {
+        leaf.sweep(Pass::new(2).accumulating(accumulator), cx, &|Visit { at, mut spare, sink, .. }| {
             let (z, out) = (at.point(x, spare.take()), spare.take());
             if kind == Kind::Quadratic {
-                return at.gradient(z, out).map(|_| sink.push(leaf.weight, out));
+                return at.gradient(z, out).map(|_| sink.add(leaf.weight, out));
             }
             let (s, p) = (at.share(&self.s), at.share(&self.p));
             elementwise!(out = |_, z, s, p| (s - p) + (z - p));
-            sink.push(self.curvature, out);
+            sink.add(self.curvature, out);
             Ok(())
         })
     }
 
-    /// Pushes its curvature times `L v`.
-    pub(super) fn bend(
+    /// Adds its curvature times `L v`.
+    pub(super) fn curvature_product(
         &self,
         leaf: &Leaf<'_, T>,
-        v: &Lifted<T>,
-        force: Force<'_, T>,
+        v: &CachedVector<T>,
+        accumulator: Accumulator<'_, T>,
         cx: &Context,
     ) -> Result<()> {
         let Some(kind) = self.kind else { return Ok(()) };
-        leaf.sweep(Pass::new(2).pushing(force), cx, &|Visit { at, mut spare, sink, .. }| {
+        leaf.sweep(Pass::new(2).accumulating(accumulator), cx, &|Visit { at, mut spare, sink, .. }| {
             let (image, out) = (at.image(v, spare.take()), spare.take());
             match kind {
-                Kind::Block => sink.push(self.curvature, image),
+                Kind::Block => sink.add(self.curvature, image),
                 // A quadratic potential's gradient is linear.
-                Kind::Quadratic => at.gradient(image, out).map(|_| sink.push(leaf.weight, out))?,
+                Kind::Quadratic => at.gradient(image, out).map(|_| sink.add(leaf.weight, out))?,
             }
             Ok(())
         })
@@ -160,7 +160,7 @@ precompiled! {
     }
 }
 
-impl<T: Real> Variable for Part<T> {
+impl<T: Real> Variable for SplitTerm<T> {
     fn keep(&mut self, state: &mut State<'_>) -> Result<()> {
         state.require(self.kind)?;
         keep!(state, self: curvature, gain, s, p; except kind)

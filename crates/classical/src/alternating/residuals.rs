@@ -3,9 +3,9 @@
 use majorant_core::internal::{kernels, vector};
 use majorant_core::{Context, Progress, Real, Result, State, Variable, keep};
 use majorant_problem::engine::optimality::{DualResidual, Monitor, Sums, TermSums};
-use majorant_problem::engine::{Force, Leaf, Lifted, Pass, Split, Tree, Visit};
+use majorant_problem::engine::{Accumulator, CachedVector, Leaf, Pass, Split, Tree, Visit};
 
-use super::part::{Kind, Part};
+use super::part::{Kind, SplitTerm};
 
 /// Measurements without a gain after which rounding is taken to have won, if the residual is near the precision.
 const PATIENCE: usize = 100;
@@ -37,7 +37,7 @@ impl Residuals {
     pub(super) fn evaluate<T: Real>(
         &self,
         Split { tree, .. }: &Split<'_, T>,
-        shown: &Lifted<T>,
+        shown: &CachedVector<T>,
         cx: &Context,
     ) -> Result<Progress> {
         let mut sums = Sums::new(tree.leaves.len());
@@ -58,16 +58,16 @@ impl Residuals {
     pub(super) fn measure<T: Real>(
         &mut self,
         Split { tree, .. }: &Split<'_, T>,
-        parts: &[Part<T>],
-        [x, shown]: [&Lifted<T>; 2],
+        parts: &[SplitTerm<T>],
+        [x, shown]: [&CachedVector<T>; 2],
         cx: &Context,
     ) -> Result<Progress> {
         let mut sums = Sums::new(parts.len());
-        let mut gather = |index: usize, force: Force<'_, T>| {
+        let mut gather = |index: usize, accumulator: Accumulator<'_, T>| {
             let (leaf, part) = (&tree.leaves[index], &parts[index]);
             let Some(kind) = part.kind else { return Ok(()) };
             let is_met = is_met(tree, leaf);
-            let pass = sums.gathering(index, Pass::new(3).pushing(force));
+            let pass = sums.gathering(index, Pass::new(3).accumulating(accumulator));
             leaf.sweep(pass, cx, &|Visit { at, mut spare, sink, sums, maxima, .. }| {
                 let (z, p, u) = (at.point(shown, spare.take()), spare.take(), spare.take());
                 let scale = if kind == Kind::Quadratic {
@@ -81,21 +81,21 @@ impl Residuals {
                 };
                 let tile = if is_met { TermSums::default() } else { TermSums::of_input(at, z, maxima)? };
                 tile.with_dual(at, z, p, scale, u)?.add_to(sums);
-                sink.push(scale, u);
+                sink.add(scale, u);
                 Ok(())
             })
         };
         // The duality gap gives the bounds their best multiplier, so their own comes last.
         let mut sum = cx.scratch(x.root().len())?;
-        let largest_term = tree.pull_back(&mut sum, cx, |index, force| {
-            if is_met(tree, &tree.leaves[index]) { Ok(()) } else { gather(index, force) }
+        let largest_term = tree.apply_adjoints(&mut sum, cx, |index, accumulator| {
+            if is_met(tree, &tree.leaves[index]) { Ok(()) } else { gather(index, accumulator) }
         })?;
         let slack = match tree.bounds().filter(|(lower, upper)| lower.is_finite() && upper.is_finite()) {
             None => None,
             finite => DualResidual::within(finite, shown.root(), &sum, cx)?.slack,
         };
         for index in (0..parts.len()).filter(|&index| is_met(tree, &tree.leaves[index])) {
-            gather(index, Force { target: &mut sum, written: &mut true })?;
+            gather(index, Accumulator { target: &mut sum, written: &mut true })?;
         }
         sums.close(cx)?;
 

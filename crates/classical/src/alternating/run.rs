@@ -2,12 +2,12 @@
 
 use majorant_core::internal::{Buffer, kernels, vector};
 use majorant_core::{Context, Progress, Real, Result, Run, State, Status, keep};
-use majorant_problem::engine::{Lifted, Split};
+use majorant_problem::engine::{CachedVector, Split};
 use majorant_problem::{Problem, Start};
 
 use super::Settings;
 use super::balance::{self, Tuner};
-use super::part::Part;
+use super::part::SplitTerm;
 use super::residuals::Residuals;
 use super::system::System;
 
@@ -21,21 +21,21 @@ const INEXACT_PERIOD: usize = 5;
 const FIRST_REVIEW: usize = 10;
 
 #[derive(Debug)]
-pub(super) struct Alternation<'p, T: Real> {
+pub(super) struct AdmmRun<'p, T: Real> {
     settings: Settings,
     split: Split<'p, T>,
-    parts: Vec<Part<T>>,
+    parts: Vec<SplitTerm<T>>,
     system: System<T>,
     balance: Option<Tuner<T>>,
     residuals: Residuals,
     /// The solution of the last linear system. Its images are right only when something reads them.
-    x: Lifted<T>,
+    x: CachedVector<T>,
     /// The gradient of the augmented Lagrangian at `x`.
     gradient: Buffer<T>,
     /// The `y` of PPXA+.
     average: Option<Buffer<T>>,
     /// The iterate, unless that is `x`: `x` or `y`, moved within the bounds.
-    shown: Option<Lifted<T>>,
+    shown: Option<CachedVector<T>>,
     progress: Progress,
     /// Whether that is still an earlier iterate's.
     is_stale: bool,
@@ -44,7 +44,7 @@ pub(super) struct Alternation<'p, T: Real> {
     next_review: usize,
 }
 
-impl<'p, T: Real> Alternation<'p, T> {
+impl<'p, T: Real> AdmmRun<'p, T> {
     pub(super) fn new(
         settings: Settings,
         split: Split<'p, T>,
@@ -59,7 +59,7 @@ impl<'p, T: Real> Alternation<'p, T> {
             part.start(&tree.leaves[index], &x, from.dual(problem, index), cx)?;
         }
         let mut shown =
-            (settings.averaged || split.tree.bounds().is_some()).then(|| tree.lifted()).transpose()?;
+            (settings.averaged || split.tree.bounds().is_some()).then(|| tree.zero_vector()).transpose()?;
         shown.iter_mut().try_for_each(|shown| vector::copy(shown.root_mut(), x.root(), cx))?;
         let mut run = Self {
             settings,
@@ -84,12 +84,14 @@ impl<'p, T: Real> Alternation<'p, T> {
     /// Computes the gradient from `x` and its images.
     fn refresh(&mut self, cx: &Context) -> Result<()> {
         let Self { split: Split { tree, .. }, parts, x, gradient, .. } = self;
-        tree.pull_back(gradient, cx, |index, force| parts[index].gradient(&tree.leaves[index], x, force, cx))
-            .map(drop)
+        tree.apply_adjoints(gradient, cx, |index, accumulator| {
+            parts[index].gradient(&tree.leaves[index], x, accumulator, cx)
+        })
+        .map(drop)
     }
 
     fn measure(&mut self, cx: &Context) -> Result<()> {
-        self.shown.iter_mut().try_for_each(|shown| self.split.tree.lift(shown, cx))?;
+        self.shown.iter_mut().try_for_each(|shown| self.split.tree.apply_operators(shown, cx))?;
         let shown = self.shown.as_ref().unwrap_or(&self.x);
         self.progress = self.residuals.measure(&self.split, &self.parts, [&self.x, shown], cx)?;
         self.is_stale = false;
@@ -106,7 +108,9 @@ impl<'p, T: Real> Alternation<'p, T> {
         let (source, limits) = (self.average.as_deref().unwrap_or(self.x.root()), self.split.tree.bounds());
         vector::update(shown.root_mut(), cx, |range, shown| {
             shown.copy_from_slice(&source[range]);
-            limits.inspect(|&(lower, upper)| kernels::clamp(shown, lower, upper));
+            if let Some((lower, upper)) = limits {
+                kernels::clamp(shown, lower, upper);
+            }
         })
     }
 
@@ -121,7 +125,7 @@ impl<'p, T: Real> Alternation<'p, T> {
     }
 }
 
-impl<T: Real> Run<T> for Alternation<'_, T> {
+impl<T: Real> Run<T> for AdmmRun<'_, T> {
     fn step(&mut self, cx: &Context) -> Result<()> {
         let norm = vector::norm(&self.gradient, cx)?;
         if !norm.is_finite() {
@@ -136,13 +140,13 @@ impl<T: Real> Run<T> for Alternation<'_, T> {
         let Self { split: Split { tree, .. }, parts, x, gradient, .. } = self;
         let is_read = tree.leaves.iter().zip(&*parts).any(|(leaf, part)| part.is_block() && leaf.is_stored());
         if is_measured || (is_read && self.system.is_exact()) {
-            tree.lift(x, cx)?;
+            tree.apply_operators(x, cx)?;
         }
         // After an exact solve the gradient is what the blocks' moves add to it, so quadratic terms take no adjoint.
         let (recurs, relaxation) = (self.system.is_exact() && !is_measured, self.settings.relaxation);
         if recurs {
-            tree.pull_back(gradient, cx, |index, force| {
-                parts[index].advance(&tree.leaves[index], x, relaxation, Some(force), cx)
+            tree.apply_adjoints(gradient, cx, |index, accumulator| {
+                parts[index].advance(&tree.leaves[index], x, relaxation, Some(accumulator), cx)
             })?;
         } else {
             for (part, leaf) in parts.iter_mut().zip(&tree.leaves) {
@@ -171,7 +175,7 @@ impl<T: Real> Run<T> for Alternation<'_, T> {
             let has_images = self.shown.is_none() && !self.system.is_exact();
             let shown = self.shown.as_mut().unwrap_or(&mut self.x);
             if !has_images {
-                self.split.tree.lift(shown, cx)?;
+                self.split.tree.apply_operators(shown, cx)?;
             }
             self.progress = self.residuals.evaluate(&self.split, shown, cx)?;
         }
@@ -199,8 +203,10 @@ impl<T: Real> Run<T> for Alternation<'_, T> {
             return self.split.tree.set_weight(term, old).map(|_| false);
         }
         self.parts[term].curvature *= ratio;
-        self.balance.iter_mut().for_each(|balance| balance.reweight(term, ratio));
-        self.split.tree.lift(&mut self.x, cx)?;
+        if let Some(balance) = &mut self.balance {
+            balance.reweight(term, ratio);
+        }
+        self.split.tree.apply_operators(&mut self.x, cx)?;
         self.system.rebuild(&self.split.tree, &self.parts, &self.x, cx)?;
         (self.count, self.next_review) = (0, FIRST_REVIEW);
         self.residuals.restart();

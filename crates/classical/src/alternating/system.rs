@@ -2,9 +2,9 @@
 
 use majorant_core::internal::{Buffer, kernels, vector};
 use majorant_core::{Basis, Context, Fit, Real, Result, State, Variable, elementwise, keep};
-use majorant_problem::engine::{Leaf, Lifted, Pass, Spectral, Tree, Visit};
+use majorant_problem::engine::{CachedVector, Leaf, Pass, Spectral, Tree, Visit};
 
-use super::part::{Kind, Part};
+use super::part::{Kind, SplitTerm};
 
 /// The largest share of its first residual at which conjugate gradients stop. That residual is the gradient of the
 /// augmented Lagrangian at the last iterate, so the errors fall as the method converges.
@@ -20,7 +20,7 @@ pub(super) struct System<T: Real> {
     inverse: Inverse<T>,
     forcing: f64,
     /// The direction of conjugate gradients, unless the inverse is exact.
-    direction: Option<Lifted<T>>,
+    direction: Option<CachedVector<T>>,
 }
 
 #[derive(Debug)]
@@ -74,8 +74,8 @@ impl<T: Real> System<T> {
     /// The solver for the present `ρ`s and weights.
     pub(super) fn new(
         tree: &Tree<'_, T>,
-        parts: &[Part<T>],
-        x: &Lifted<T>,
+        parts: &[SplitTerm<T>],
+        x: &CachedVector<T>,
         relaxation: f64,
         cx: &Context,
     ) -> Result<Self> {
@@ -86,7 +86,7 @@ impl<T: Real> System<T> {
             Form::Spectral if tree.shape().slab().is_some() => Form::General,
             form => form,
         };
-        let direction = (form == Form::General).then(|| tree.lifted()).transpose()?;
+        let direction = (form == Form::General).then(|| tree.zero_vector()).transpose()?;
         Ok(Self { form, forcing, inverse: Inverse::new(form, tree, parts, x, cx)?, direction })
     }
 
@@ -94,8 +94,8 @@ impl<T: Real> System<T> {
     pub(super) fn rebuild(
         &mut self,
         tree: &Tree<'_, T>,
-        parts: &[Part<T>],
-        x: &Lifted<T>,
+        parts: &[SplitTerm<T>],
+        x: &CachedVector<T>,
         cx: &Context,
     ) -> Result<()> {
         // Free the old one first.
@@ -110,9 +110,9 @@ impl<T: Real> System<T> {
     /// Adds `d` to `x`, where `g` has this `norm` and is used up. An exact solve moves only the root of `x`.
     pub(super) fn solve(
         &mut self,
-        (tree, parts): (&Tree<'_, T>, &[Part<T>]),
+        (tree, parts): (&Tree<'_, T>, &[SplitTerm<T>]),
         (g, norm): (&mut [T], f64),
-        x: &mut Lifted<T>,
+        x: &mut CachedVector<T>,
         cx: &Context,
     ) -> Result<()> {
         let mut work = cx.scratch(g.len())?;
@@ -128,9 +128,9 @@ impl<T: Real> System<T> {
             self.inverse.descend(g, left, &mut work, cx)?;
             let before = std::mem::replace(&mut energy, -vector::dot(g, &work, cx)?);
             vector::mix(direction.root_mut(), energy / before, 1.0, &work, cx)?;
-            tree.lift(direction, cx)?;
-            tree.pull_back(&mut work, cx, |index, force| {
-                parts[index].bend(&tree.leaves[index], direction, force, cx)
+            tree.apply_operators(direction, cx)?;
+            tree.apply_adjoints(&mut work, cx, |index, accumulator| {
+                parts[index].curvature_product(&tree.leaves[index], direction, accumulator, cx)
             })?;
             let length = energy / vector::dot(direction.root(), &work, cx)?;
             if !(length > 0.0 && length.is_finite()) {
@@ -151,7 +151,13 @@ impl<T: Real> Variable for System<T> {
 }
 
 impl<T: Real> Inverse<T> {
-    fn new(form: Form, tree: &Tree<'_, T>, parts: &[Part<T>], x: &Lifted<T>, cx: &Context) -> Result<Self> {
+    fn new(
+        form: Form,
+        tree: &Tree<'_, T>,
+        parts: &[SplitTerm<T>],
+        x: &CachedVector<T>,
+        cx: &Context,
+    ) -> Result<Self> {
         let curvatures: Vec<f64> = parts.iter().map(|part| part.curvature).collect();
         let spectral = if form == Form::Diagonal {
             None
@@ -187,8 +193,8 @@ impl<T: Real> Inverse<T> {
 /// Adds the leaf's diagonal to `total`; or its mean, if the operator does not tell it.
 fn add_diagonal<T: Real>(
     leaf: &Leaf<'_, T>,
-    part: &Part<T>,
-    x: &Lifted<T>,
+    part: &SplitTerm<T>,
+    x: &CachedVector<T>,
     total: &mut [T],
     cx: &Context,
 ) -> Result<()> {

@@ -5,7 +5,7 @@
 
 use majorant_core::internal::{Buffer, kernels, vector};
 use majorant_core::{Context, Real, Result, State, Variable, elementwise, keep};
-use majorant_problem::engine::{Lifted, Side, Split};
+use majorant_problem::engine::{CachedVector, Side, Split};
 
 /// The least entry, as a share of the mean.
 const FLOOR: f64 = 1e-3;
@@ -32,7 +32,7 @@ impl<T: Real> Metric<T> {
     pub(super) fn follow(
         &mut self,
         split: &Split<'_, T>,
-        x: &Lifted<T>,
+        x: &CachedVector<T>,
         steps: usize,
         cx: &Context,
     ) -> Result<Option<f64>> {
@@ -46,11 +46,11 @@ impl<T: Real> Metric<T> {
                 even += leaf.weight * leaf.applied.lipschitz().unwrap_or(0.0) * leaf.norm(cx)?.powi(2);
                 continue;
             }
-            let (mut image, mut bent) = (cx.scratch(leaf.size())?, cx.scratch(leaf.size())?);
+            let (mut image, mut product) = (cx.scratch(leaf.size())?, cx.scratch(leaf.size())?);
             vector::fill(&mut share, 1.0, cx)?;
             leaf.term.operator().apply(&share, &mut image, cx)?;
-            leaf.applied.hessian(leaf.applied.whole(), &leaf.input(x, cx)?, &image, &mut bent, cx)?;
-            leaf.term.operator().adjoint(&bent, &mut share, cx)?;
+            leaf.applied.hessian(leaf.applied.whole(), &leaf.input(x, cx)?, &image, &mut product, cx)?;
+            leaf.term.operator().adjoint(&product, &mut share, cx)?;
             cx.count_products(leaf.is_stored().into(), leaf.is_stored().into());
             elementwise!(share = |share| share.abs());
             vector::add_scaled(entries, leaf.weight, &share, cx)?;

@@ -4,8 +4,8 @@ mod metric;
 mod outer;
 mod proximity;
 
-use majorant_core::{Context, Error, Real, Result, Run};
-use majorant_problem::engine::{Leaf, Side, Split};
+use majorant_core::{Context, Error, Real, Result, Run, precompiled};
+use majorant_problem::engine::{Leaf, Side, Split, Started};
 use majorant_problem::{Method, Plan, Problem, Start};
 
 use outer::Outer;
@@ -91,7 +91,7 @@ impl<T: Real> Method<T> for Fista {
         let split = self.split(problem)?;
         let duals = split.leaves(Side::Dual).map(|(_, leaf)| leaf.size().saturating_mul(2));
         let tiles = split.tree.leaves.iter().map(|leaf| leaf.tile_size().saturating_mul(4));
-        let arrays = [split.tree.lifted_size().saturating_mul(4), problem.shape().size().saturating_mul(4)];
+        let arrays = [split.tree.cached_size().saturating_mul(4), problem.shape().size().saturating_mul(4)];
         Ok(Plan::holding::<T>(duals.chain(tiles).chain(arrays).fold(0, usize::saturating_add)))
     }
 
@@ -101,6 +101,12 @@ impl<T: Real> Method<T> for Fista {
         from: Start<'_, T>,
         cx: &Context,
     ) -> Result<Box<dyn Run<T> + 'p>> {
-        Ok(Box::new(Outer::new(*self, self.split(problem)?, problem, from, cx)?))
+        start(*self, problem, from, cx)
+    }
+}
+
+precompiled! {
+    fn start<'p, T>(method: Fista, problem: &'p Problem<'_, T>, from: Start<'_, T>, cx: &Context) -> Started<'p, T> {
+        Ok(Box::new(Outer::new(method, method.split(problem)?, problem, from, cx)?))
     }
 }

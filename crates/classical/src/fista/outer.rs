@@ -8,7 +8,7 @@
 use majorant_core::internal::{Buffer, kernels, vector};
 use majorant_core::{Context, Progress, Real, Result, Run, State, Status, keep};
 use majorant_problem::engine::optimality::{Monitor, Sums, TermSums};
-use majorant_problem::engine::{Lifted, Pass, Side, Split, Visit};
+use majorant_problem::engine::{CachedVector, Pass, Side, Split, Visit};
 use majorant_problem::{Problem, Start};
 
 use super::metric::Metric;
@@ -30,7 +30,7 @@ const TRIALS: usize = 200;
 /// Iterations without a gain after which rounding is taken to have won, if the residual is near the precision.
 const PATIENCE: usize = 200;
 
-/// A surrogate is refined at most once in so many iterations, and only once the forces cancel to this share of
+/// A surrogate is refined at most once in so many iterations, and only once the dual residual is this share of
 /// the bound on its own.
 const REFINEMENT: (usize, f64) = (20, 1e-3);
 
@@ -39,10 +39,10 @@ pub(super) struct Outer<'p, T: Real> {
     settings: Fista,
     split: Split<'p, T>,
     proximity: Proximity<T>,
-    x: Lifted<T>,
+    x: CachedVector<T>,
     /// `x⁻` between steps.
-    y: Lifted<T>,
-    next: Lifted<T>,
+    y: CachedVector<T>,
+    next: CachedVector<T>,
     gradient: Buffer<T>,
     metric: Metric<T>,
     tau: f64,
@@ -50,9 +50,9 @@ pub(super) struct Outer<'p, T: Real> {
     safe: f64,
     longest: f64,
     /// `n`, and the number of steps with these weights.
-    streak: usize,
+    since_restart: usize,
     count: usize,
-    /// The least norm so far of the sum of the forces.
+    /// The least norm so far of the dual residual.
     least: f64,
     monitor: Monitor,
     progress: Progress,
@@ -69,14 +69,14 @@ impl<'p, T: Real> Outer<'p, T> {
         let x = split.start(problem, from, cx)?;
         let mut run = Self {
             proximity: Proximity::new(&split, problem, from, cx)?,
-            y: split.tree.lifted()?,
-            next: split.tree.lifted()?,
+            y: split.tree.zero_vector()?,
+            next: split.tree.zero_vector()?,
             gradient: Buffer::zeros(x.root().len())?,
             metric: Metric::new(&split, settings.backtracking)?,
             tau: 0.0,
             safe: 0.0,
             longest: 0.0,
-            streak: 0,
+            since_restart: 0,
             count: 0,
             least: f64::INFINITY,
             monitor: Monitor::new(x.root(), PATIENCE, cx)?,
@@ -102,33 +102,37 @@ impl<'p, T: Real> Outer<'p, T> {
             self.safe
         };
         self.longest = MOST_GROWTH * self.tau;
-        let worth = split.tree.evaluate(x, cx)?;
-        self.progress = Progress::new(worth.objective, 1.0).with_violation(worth.violation);
-        (self.streak, self.count) = (0, 0);
+        let evaluation = split.tree.evaluate(x, cx)?;
+        self.progress = Progress::new(evaluation.objective, 1.0).with_violation(evaluation.violation);
+        (self.since_restart, self.count) = (0, 0);
         self.least = f64::INFINITY;
         self.monitor.restart();
         Ok(())
     }
 
-    /// Writes `∇f(y)`, and returns the largest known force in it.
+    /// Writes `∇f(y)`, and returns the largest known norm of a term's share in it.
     fn differentiate(&mut self, cx: &Context) -> Result<f64> {
         let Self { split, y, gradient, .. } = self;
-        split.tree.pull_back(gradient, cx, |index, force| {
+        split.tree.apply_adjoints(gradient, cx, |index, accumulator| {
             let leaf = &split.tree.leaves[index];
             if split.sides[index] != Side::Gradient || leaf.weight == 0.0 {
                 return Ok(());
             }
-            leaf.sweep(Pass::new(2).pushing(force), cx, &|Visit { at, mut spare, sink, .. }| {
-                let (z, u) = (at.point(y, spare.take()), spare.take());
-                at.gradient(z, u).map(|_| sink.push(leaf.weight, u))
-            })
+            leaf.sweep(
+                Pass::new(2).accumulating(accumulator),
+                cx,
+                &|Visit { at, mut spare, sink, .. }| {
+                    let (z, u) = (at.point(y, spare.take()), spare.take());
+                    at.gradient(z, u).map(|_| sink.add(leaf.weight, u))
+                },
+            )
         })
     }
 
     /// Enters `f(x⁺)` in `sums`. With backtracking it returns `⟨∇f(x⁺) − ∇f(y), x⁺ − y⟩`, which takes no product
     /// and, unlike a difference of values, does not cancel.
     fn assess(&self, sums: &mut Sums, cx: &Context) -> Result<f64> {
-        let mut bend = [0.0];
+        let mut curvature = [0.0];
         for (index, leaf) in self.split.leaves(Side::Gradient).filter(|(_, leaf)| leaf.weight > 0.0) {
             leaf.sweep(sums.gathering(index, Pass::new(4)), cx, &|Visit { at, mut spare, sums, .. }| {
                 let (z, u) = (at.point(&self.next, spare.take()), spare.take());
@@ -143,9 +147,9 @@ impl<'p, T: Real> Outer<'p, T> {
                 tile.add_to(sums);
                 Ok(())
             })?;
-            bend[0] += sums.term(index).extra;
+            curvature[0] += sums.term(index).extra;
         }
-        cx.sum(&mut bend).map(|()| bend[0])
+        cx.sum(&mut curvature).map(|()| curvature[0])
     }
 
     /// Shortens the step until `τ` times the curvature from `y` to `x⁺` is at most one, and leaves `x⁺` in `next`.
@@ -163,18 +167,23 @@ impl<'p, T: Real> Outer<'p, T> {
                 limit: self.settings.inner_iterations,
             };
             let mut outcome = self.proximity.solve(&self.split, request, &mut self.next, cx)?;
-            let bend = self.assess(&mut outcome.sums, cx)?;
-            let is_finite = (bend + outcome.length).is_finite();
+            let curvature = self.assess(&mut outcome.sums, cx)?;
+            let is_finite = (curvature + outcome.length).is_finite();
             // A move as short as the rounding errors tells nothing about the curvature.
-            let strain =
-                if outcome.length > 8.0 * noise { self.tau * bend / self.square(&outcome, cx)? } else { 1.0 };
-            if is_finite && (strain <= 1.0 || self.tau <= self.safe) {
-                return Ok(Some((outcome, strain)));
+            let scaled_curvature = if outcome.length > 8.0 * noise {
+                self.tau * curvature / self.square(&outcome, cx)?
+            } else {
+                1.0
+            };
+            if is_finite && (scaled_curvature <= 1.0 || self.tau <= self.safe) {
+                return Ok(Some((outcome, scaled_curvature)));
             }
             if self.tau <= self.safe {
                 break;
             }
-            self.tau = self.safe.max(self.tau * if is_finite { strain.recip().clamp(0.1, 0.5) } else { 0.1 });
+            self.tau = self
+                .safe
+                .max(self.tau * if is_finite { scaled_curvature.recip().clamp(0.1, 0.5) } else { 0.1 });
         }
         Ok(None)
     }
@@ -221,7 +230,7 @@ impl<'p, T: Real> Outer<'p, T> {
         Ok(residual.norm)
     }
 
-    /// Brings each surrogate closer to its function, if the sum of the forces, of norm `residual`, is small beside
+    /// Brings each surrogate closer to its function, if the dual residual, of norm `residual`, is small beside
     /// its own.
     fn refine(&mut self, residual: f64, cx: &Context) -> Result<()> {
         let Split { tree, sides, .. } = &mut self.split;
@@ -231,8 +240,8 @@ impl<'p, T: Real> Outer<'p, T> {
             }
             let (z, mut u) = (leaf.input(&self.x, cx)?, cx.scratch(leaf.size())?);
             leaf.applied.gradient(leaf.applied.whole(), &z, &mut u, cx)?;
-            let force = leaf.weight * leaf.norm(cx)? * vector::norm(&u, cx)?;
-            if residual <= REFINEMENT.1 * force && leaf.refine(&z, cx)? {
+            let bound = leaf.weight * leaf.norm(cx)? * vector::norm(&u, cx)?;
+            if residual <= REFINEMENT.1 * bound && leaf.refine(&z, cx)? {
                 self.least = f64::INFINITY;
                 self.monitor.restart();
             }
@@ -246,12 +255,13 @@ impl<T: Real> Run<T> for Outer<'_, T> {
         if let Some(tau) = self.metric.follow(&self.split, &self.x, self.count, cx)? {
             (self.tau, self.longest, self.least) = (tau, MOST_GROWTH * tau, f64::INFINITY);
         }
-        let beta = self.streak.saturating_sub(1) as f64 / (self.streak as f64 + self.settings.damping);
+        let beta =
+            self.since_restart.saturating_sub(1) as f64 / (self.since_restart as f64 + self.settings.damping);
         self.y.combine(-beta, &[(1.0 + beta, &self.x)], cx)?;
         self.monitor.follow(self.x.root(), cx)?;
         let noise = T::EPSILON * self.monitor.scale().norm();
         let largest = self.differentiate(cx)?;
-        let Some((outcome, strain)) = self.search(noise, cx)? else {
+        let Some((outcome, scaled_curvature)) = self.search(noise, cx)? else {
             self.progress = self.progress.ending(Status::NotFinite);
             return Ok(());
         };
@@ -259,8 +269,9 @@ impl<T: Real> Run<T> for Outer<'_, T> {
             self.measure(Outcome { largest: largest.max(outcome.largest), ..outcome }, noise, cx)?;
         self.least = self.least.min(residual);
 
-        self.streak = if self.settings.restart && self.overshoots(cx)? { 0 } else { self.streak + 1 };
-        if self.settings.backtracking && strain < GROWTH.1 {
+        self.since_restart =
+            if self.settings.restart && self.overshoots(cx)? { 0 } else { self.since_restart + 1 };
+        if self.settings.backtracking && scaled_curvature < GROWTH.1 {
             self.tau = self.longest.min(GROWTH.0 * self.tau);
         }
         std::mem::swap(&mut self.y, &mut self.x);
@@ -292,6 +303,6 @@ impl<T: Real> Run<T> for Outer<'_, T> {
 
     fn checkpoint(&mut self, state: &mut State<'_>, _: &Context) -> Result<()> {
         state.require(self.settings)?;
-        keep!(state, self: split, proximity, metric, x, y, tau, safe, longest, streak, count, least, monitor, progress; except settings, next, gradient)
+        keep!(state, self: split, proximity, metric, x, y, tau, safe, longest, since_restart, count, least, monitor, progress; except settings, next, gradient)
     }
 }

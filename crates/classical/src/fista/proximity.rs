@@ -10,7 +10,7 @@
 use majorant_core::internal::{Buffer, check, kernels, vector};
 use majorant_core::{Context, Real, Result, State, Variable, keep};
 use majorant_problem::engine::optimality::{DualResidual, Sums, TermSums};
-use majorant_problem::engine::{Leaf, Lifted, Pass, Side, Split, Tree, Visit};
+use majorant_problem::engine::{CachedVector, Leaf, Pass, Side, Split, Tree, Visit};
 use majorant_problem::{Problem, Start};
 
 use super::metric::Metric;
@@ -35,7 +35,7 @@ pub(super) struct Request<'a, T> {
 pub(super) struct Outcome {
     /// With the entries of `h`. It is not yet closed.
     pub(super) sums: Sums,
-    /// The largest known force of a block of `h`.
+    /// The largest known `‖Aᵀv‖` of a block of `h`.
     pub(super) largest: f64,
     /// `‖x − y‖`.
     pub(super) length: f64,
@@ -45,10 +45,10 @@ pub(super) struct Outcome {
 pub(super) struct Proximity<T> {
     /// `v` and `v⁻` for each leaf of `h`, in the order of tiles. They include the leaf's weight.
     duals: Vec<[Buffer<T>; 2]>,
-    /// `Aᵀv` and `Aᵀv⁻`. Like `force`, they are empty if there is no `h`.
-    pulls: [Buffer<T>; 2],
+    /// `Aᵀv` and `Aᵀv⁻`. Like `total`, they are empty if there is no `h`.
+    adjoints: [Buffer<T>; 2],
     /// `∇f(y) + Aᵀv̄`.
-    force: Buffer<T>,
+    total: Buffer<T>,
     blocks: usize,
     /// Whether `h` reads a stored product, and not just the unknown through stencils.
     needs_images: bool,
@@ -75,27 +75,27 @@ impl<T: Real> Proximity<T> {
         }
         let (blocks, size) = (h.terms().len(), problem.shape().size());
         let array = || if blocks > 0 { Buffer::zeros(size) } else { Ok(Buffer::default()) };
-        let needs_images = Tree::new(&h)?.lifted_size() > size;
+        let needs_images = Tree::new(&h)?.cached_size() > size;
         let mut proximity =
-            Self { duals, pulls: [array()?, array()?], force: array()?, blocks, needs_images };
-        proximity.pull(split, cx).map(|()| proximity)
+            Self { duals, adjoints: [array()?, array()?], total: array()?, blocks, needs_images };
+        proximity.compute_adjoint(split, cx).map(|()| proximity)
     }
 
     /// Computes `Aᵀv`.
-    fn pull(&mut self, split: &Split<'_, T>, cx: &Context) -> Result<()> {
+    fn compute_adjoint(&mut self, split: &Split<'_, T>, cx: &Context) -> Result<()> {
         if self.blocks == 0 {
             return Ok(());
         }
-        let pulled = split.tree.pull_back(&mut self.pulls[0], cx, |index, force| {
+        let summed = split.tree.apply_adjoints(&mut self.adjoints[0], cx, |index, accumulator| {
             if split.sides[index] != Side::Dual {
                 return Ok(());
             }
-            split.tree.leaves[index].sweep(Pass::new(0).pushing(force), cx, &|visit| {
-                visit.sink.push(1.0, visit.at.share(&self.duals[index][0]));
+            split.tree.leaves[index].sweep(Pass::new(0).accumulating(accumulator), cx, &|visit| {
+                visit.sink.add(1.0, visit.at.share(&self.duals[index][0]));
                 Ok(())
             })
         });
-        pulled.map(drop)
+        summed.map(drop)
     }
 
     /// A leaf's `v`, in the order of tiles.
@@ -112,7 +112,7 @@ impl<T: Real> Proximity<T> {
         cx: &Context,
     ) -> Result<()> {
         vector::scale(&mut self.duals[term][0], factor, cx)?;
-        self.pull(split, cx)
+        self.compute_adjoint(split, cx)
     }
 
     /// A block's `σ`. The blocks share the bound `τ Σ σ ‖A‖² ≤ 1` equally.
@@ -125,7 +125,7 @@ impl<T: Real> Proximity<T> {
         &mut self,
         split: &Split<'_, T>,
         request: Request<'_, T>,
-        x: &mut Lifted<T>,
+        x: &mut CachedVector<T>,
         cx: &Context,
     ) -> Result<Outcome> {
         let Request { y, tau, accuracy, reach, noise, limit, .. } = request;
@@ -139,7 +139,7 @@ impl<T: Real> Proximity<T> {
                 break;
             }
             if self.needs_images {
-                split.tree.lift(x, cx)?;
+                split.tree.apply_operators(x, cx)?;
             }
             (outcome.sums, outcome.largest) = self.ascend(split, tau, beta, x, cx)?;
             let change = self.change(split, tau, &outcome.sums, cx)?;
@@ -148,7 +148,7 @@ impl<T: Real> Proximity<T> {
             }
         }
         if !self.needs_images {
-            split.tree.lift(x, cx)?;
+            split.tree.apply_operators(x, cx)?;
         }
         Ok(outcome)
     }
@@ -163,33 +163,33 @@ impl<T: Real> Proximity<T> {
                 kernels::add_scaled(x, T::ONE, &y[range]);
             });
         }
-        let [now, before] = &self.pulls;
-        let [] = vector::pass(x.len(), [x, &mut self.force], cx, |range, [x, force]| {
+        let [now, before] = &self.adjoints;
+        let [] = vector::pass(x.len(), [x, &mut self.total], cx, |range, [x, total]| {
             kernels::combine(
-                force,
+                total,
                 T::of(1.0 + beta),
                 &now[range.clone()],
                 T::of(-beta),
                 &before[range.clone()],
             );
-            kernels::add_scaled(force, T::ONE, &gradient[range.clone()]);
-            kernels::combine(x, T::ONE, &y[range], T::of(-tau), force);
+            kernels::add_scaled(total, T::ONE, &gradient[range.clone()]);
+            kernels::combine(x, T::ONE, &y[range], T::of(-tau), total);
             []
         })?;
         Ok(())
     }
 
-    /// `v⁺ = prox_{σ h*}(v̄ + σ A x)` and `Aᵀv⁺`. Returns their sums, and the largest known force.
+    /// `v⁺ = prox_{σ h*}(v̄ + σ A x)` and `Aᵀv⁺`. Returns their sums, and the largest known `‖Aᵀv‖` of a block.
     fn ascend(
         &mut self,
         split: &Split<'_, T>,
         tau: f64,
         beta: f64,
-        x: &Lifted<T>,
+        x: &CachedVector<T>,
         cx: &Context,
     ) -> Result<(Sums, f64)> {
-        let (mut sums, mut pull) = (Sums::new(self.duals.len()), std::mem::take(&mut self.pulls[1]));
-        let largest = split.tree.pull_back(&mut pull, cx, |index, force| {
+        let (mut sums, mut adjoint) = (Sums::new(self.duals.len()), std::mem::take(&mut self.adjoints[1]));
+        let largest = split.tree.apply_adjoints(&mut adjoint, cx, |index, accumulator| {
             if split.sides[index] != Side::Dual {
                 return Ok(());
             }
@@ -197,10 +197,10 @@ impl<T: Real> Proximity<T> {
             let sigma = self.sigma(tau, leaf.norm(cx)?);
             self.duals[index].swap(0, 1);
             let [next, now] = &mut self.duals[index];
-            let pass = sums.gathering(index, Pass::new(3).pushing(force).states([next, now]));
+            let pass = sums.gathering(index, Pass::new(3).accumulating(accumulator).states([next, now]));
             leaf.sweep(pass, cx, &|visit| ascend_tile(leaf, x, sigma, beta, visit))
         });
-        self.pulls[1] = std::mem::replace(&mut self.pulls[0], pull);
+        self.adjoints[1] = std::mem::replace(&mut self.adjoints[0], adjoint);
         Ok((sums, largest?))
     }
 
@@ -223,16 +223,16 @@ impl<T: Real> Proximity<T> {
         (tau, metric): (f64, &Metric<T>),
         cx: &Context,
     ) -> Result<DualResidual> {
-        let force = if self.blocks == 0 { gradient } else { &self.force };
+        let total = if self.blocks == 0 { gradient } else { &self.total };
         let [own, residual] = vector::sums(x.len(), cx, |range| {
             let s = &mut [T::ZERO; vector::BLOCK][..range.len()];
             kernels::combine(s, T::ONE, &y[range.clone()], -T::ONE, &x[range.clone()]);
             metric.multiply(s, range.start);
-            kernels::mix(s, T::of(tau.recip()), -T::ONE, &force[range.clone()]);
+            kernels::mix(s, T::of(tau.recip()), -T::ONE, &total[range.clone()]);
             let own = kernels::dot(s, s);
             kernels::add_scaled(s, T::ONE, &gradient[range.clone()]);
             if self.blocks > 0 {
-                kernels::add_scaled(s, T::ONE, &self.pulls[0][range]);
+                kernels::add_scaled(s, T::ONE, &self.adjoints[0][range]);
             }
             [own, kernels::dot(s, s)]
         })?;
@@ -242,14 +242,14 @@ impl<T: Real> Proximity<T> {
 
 impl<T: Real> Variable for Proximity<T> {
     fn keep(&mut self, state: &mut State<'_>) -> Result<()> {
-        keep!(state, self: duals, pulls; except force, blocks, needs_images)
+        keep!(state, self: duals, adjoints; except total, blocks, needs_images)
     }
 }
 
 /// Turns `v⁻` into `v⁺`. By Moreau's identity that is `σ (t − p)`, where `p = prox_{h / σ}(t)` and `t = v̄ / σ + A x`.
 fn ascend_tile<T: Real>(
     leaf: &Leaf<'_, T>,
-    x: &Lifted<T>,
+    x: &CachedVector<T>,
     sigma: f64,
     beta: f64,
     visit: Visit<'_, '_, T>,
@@ -263,6 +263,6 @@ fn ascend_tile<T: Real>(
     kernels::scale(v, T::of(sigma));
 
     TermSums::of_input(at, z, maxima)?.with_dual(at, z, p, 1.0, v)?.add_to(sums);
-    sink.push(1.0, v);
+    sink.add(1.0, v);
     Ok(())
 }

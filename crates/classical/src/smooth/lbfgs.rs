@@ -3,7 +3,7 @@
 use majorant_core::internal::{Buffer, kernels, memory, vector};
 use majorant_core::{Context, Real, Result, State, Variable, keep};
 use majorant_problem::MmStep;
-use majorant_problem::engine::{Lifted, Tree};
+use majorant_problem::engine::{CachedVector, Tree};
 
 use super::Wolfe;
 use super::rule::{Directions, Point, Rule};
@@ -107,13 +107,13 @@ impl<T: Real> History<T> {
 
 impl<T: Real> Rule<T> for History<T> {
     /// The two-loop recursion (Nocedal and Wright, 2006, Algorithm 7.4), on `−g`.
-    fn direct(&mut self, at: &Point<'_, T>, d: &mut Lifted<T>) -> Result<f64> {
+    fn direct(&mut self, at: &Point<'_, T>, d: &mut CachedVector<T>) -> Result<f64> {
         let Point { gradient, cx, .. } = *at;
         self.remember(at, d.root())?;
         let (pairs, r, mut q) = (&self.pairs[..self.count], d.root_mut(), cx.scratch(gradient.len())?);
         let Some((newest, oldest)) = pairs.first().zip(pairs.last()) else {
             at.precondition(gradient, -1.0, r)?;
-            return at.objective.tree.lift(d, cx).map(|()| at.step);
+            return at.iterate.objective.tree.apply_operators(d, cx).map(|()| at.step);
         };
 
         vector::set_scaled(&mut q, -1.0, gradient, cx)?;
@@ -127,7 +127,7 @@ impl<T: Real> Rule<T> for History<T> {
         for (i, pair) in pairs.iter().enumerate().rev() {
             dot = add_and_dot(r, shares[i] - dot / pair.sy, &pair.s, &pairs[i.saturating_sub(1)].y, cx)?;
         }
-        at.objective.tree.lift(d, cx).map(|()| 1.0)
+        at.iterate.objective.tree.apply_operators(d, cx).map(|()| 1.0)
     }
 
     fn checkpoint(&mut self, state: &mut State<'_>) -> Result<()> {

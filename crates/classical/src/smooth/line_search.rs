@@ -3,12 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use majorant_core::{Context, Real, Result, Run};
-use majorant_problem::engine::{self, Conditioner, Tree};
+use majorant_core::{Context, Real, Result, Run, precompiled};
+use majorant_problem::engine::{self, Descent, Iterate, Objective, PreconditionerState, Started, Tree};
 use majorant_problem::{GemanReynolds, Majorant, Method, MmStep, Plan, Preconditioner, Problem, Start, Step};
 
-use super::descent::Descent;
-use super::rule::Directions;
+use super::rule::{Directions, Line};
 use super::{HalfQuadratic, Lbfgs, Nlcg, TruncatedNewton, Wolfe};
 
 /// The method `x ← x + α d` for smooth problems. It is made [from](From) an [`Nlcg`], an [`Lbfgs`], a
@@ -29,10 +28,10 @@ pub struct LineSearch<T: Real> {
     name: &'static str,
     mm: MmStep,
     wolfe: Wolfe,
-    pub(super) directions: Arc<dyn Directions<T>>,
-    pub(super) step: Arc<dyn Step<T>>,
-    pub(super) majorant: Arc<dyn Majorant<T>>,
-    pub(super) preconditioner: Preconditioner<T>,
+    directions: Arc<dyn Directions<T>>,
+    step: Arc<dyn Step<T>>,
+    majorant: Arc<dyn Majorant<T>>,
+    preconditioner: Preconditioner<T>,
 }
 
 impl<T: Real> LineSearch<T> {
@@ -53,13 +52,11 @@ impl<T: Real> LineSearch<T> {
     }
 
     /// The MM search that suits these directions. It is the default of [`Nlcg`].
-    #[doc(hidden)]
     pub fn mm_search(&self) -> MmStep {
         self.mm
     }
 
     /// The Wolfe search that suits these directions. It is the default of the other methods.
-    #[doc(hidden)]
     pub fn wolfe_search(&self) -> Wolfe {
         self.wolfe
     }
@@ -73,10 +70,10 @@ impl<T: Real> Method<T> for LineSearch<T> {
     fn plan(&self, problem: &Problem<'_, T>) -> Result<Plan> {
         engine::require_smooth(self.name, problem)?;
         let tree = Tree::new(problem)?;
-        // The iterate, the direction, and the gradient with its forces; the last gradient; and the rule's own.
+        // The iterate, the direction, and the gradient with the terms' shares of it; the last gradient; and the rule's own.
         let sizes = [
-            tree.lifted_size().saturating_mul(3),
-            problem.shape().size().saturating_mul(1 + Conditioner::<T>::ARRAYS),
+            tree.cached_size().saturating_mul(3),
+            problem.shape().size().saturating_mul(1 + PreconditionerState::<T>::ARRAYS),
             self.directions.size(&tree),
         ];
         Ok(Plan::holding::<T>(sizes.into_iter().fold(0, usize::saturating_add)))
@@ -89,7 +86,17 @@ impl<T: Real> Method<T> for LineSearch<T> {
         cx: &Context,
     ) -> Result<Box<dyn Run<T> + 'p>> {
         engine::require_smooth(self.name, problem)?;
-        Ok(Box::new(Descent::new(self, problem, from, cx)?))
+        start(self, problem, from, cx)
+    }
+}
+
+precompiled! {
+    fn start<'p, T>(method: &LineSearch<T>, problem: &'p Problem<'_, T>, from: Start<'_, T>, cx: &Context) -> Started<'p, T> {
+        let (mut objective, x) = Objective::start(problem, from, cx)?;
+        objective.majorant = method.majorant.clone();
+        let line = Line::new(&*method.directions, &objective.tree)?;
+        let at = Iterate::new(objective, x, &method.preconditioner, cx)?;
+        Ok(Box::new(Descent::new(at, line, method.step.clone())?))
     }
 }
 

@@ -1,6 +1,5 @@
-//! Line-search methods for smooth problems, `x ← x + α d`: one loop, and a rule for `d` in each method.
+//! Line-search methods for smooth problems, `x ← x + α d`: the engine's loop with one direction, and a rule for `d` in each method.
 
-mod descent;
 mod lbfgs;
 mod line_search;
 mod newton;

@@ -2,7 +2,9 @@
 
 use majorant_core::{Error, Real, Result, State};
 use majorant_problem::MmStep;
-use majorant_problem::engine::{Curvature, Lifted, NewtonSystem, Tree, attainable_forcing, check_forcing};
+use majorant_problem::engine::{
+    CachedVector, Curvature, NewtonSystem, Tree, attainable_forcing, check_forcing,
+};
 
 use super::Wolfe;
 use super::rule::{Directions, Point, Rule};
@@ -40,11 +42,11 @@ macro_rules! truncated {
 
         impl<T: Real> Directions<T> for $method {
             fn size(&self, tree: &Tree<'_, T>) -> usize {
-                tree.lifted_size().saturating_add(tree.shape().size()).saturating_mul(2)
+                tree.cached_size().saturating_add(tree.shape().size()).saturating_mul(2)
             }
 
             fn begin(&self, tree: &Tree<'_, T>) -> Result<Box<dyn Rule<T>>> {
-                let work = [tree.lifted()?, tree.lifted()?];
+                let work = [tree.zero_vector()?, tree.zero_vector()?];
                 Ok(Box::new(Inner { curvature: $curvature, truncation: self.0, work }))
             }
         }
@@ -110,15 +112,15 @@ truncated!(HalfQuadratic, Curvature::Majorant);
 struct Inner<T> {
     curvature: Curvature,
     truncation: Truncation,
-    work: [Lifted<T>; 2],
+    work: [CachedVector<T>; 2],
 }
 
 impl<T: Real> Rule<T> for Inner<T> {
-    fn direct(&mut self, at: &Point<'_, T>, d: &mut Lifted<T>) -> Result<f64> {
-        let Point { objective, conditioner, x, gradient, cx, .. } = *at;
-        let system = NewtonSystem { objective, conditioner, curvature: self.curvature, x, gradient };
+    fn direct(&mut self, at: &Point<'_, T>, d: &mut CachedVector<T>) -> Result<f64> {
+        let Point { iterate, gradient, cx, .. } = *at;
+        let system = NewtonSystem { at: iterate, curvature: self.curvature };
         let (Truncation { forcing, limit }, [z, p]) = (self.truncation, &mut self.work);
-        let forcing = attainable_forcing::<T>(forcing, at.info.optimality.stationarity);
+        let forcing = attainable_forcing::<T>(forcing, iterate.info.optimality.stationarity);
         system.solve(forcing, limit, [d, z, p], &mut cx.scratch(gradient.len())?, cx)?;
         Ok(1.0)
     }

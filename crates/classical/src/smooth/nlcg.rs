@@ -3,7 +3,7 @@
 use majorant_core::internal::{kernels, vector};
 use majorant_core::{Real, Result, State, keep};
 use majorant_problem::MmStep;
-use majorant_problem::engine::{Lifted, Tree};
+use majorant_problem::engine::{CachedVector, Tree};
 
 use super::Wolfe;
 use super::rule::{Directions, Point, Rule};
@@ -74,7 +74,7 @@ struct Conjugate {
 }
 
 impl<T: Real> Rule<T> for Conjugate {
-    fn direct(&mut self, at: &Point<'_, T>, d: &mut Lifted<T>) -> Result<f64> {
+    fn direct(&mut self, at: &Point<'_, T>, d: &mut CachedVector<T>) -> Result<f64> {
         let Point { gradient, previous, cx, .. } = *at;
         let mut z = cx.scratch(gradient.len())?;
         at.precondition(gradient, 1.0, &mut z)?;
@@ -95,7 +95,7 @@ impl<T: Real> Rule<T> for Conjugate {
         let beta = if descends { beta } else { 0.0 };
         (self.energy, self.descent) = (zg, zg - beta * dg);
         vector::mix(d.root_mut(), beta, -1.0, &z, cx)?;
-        at.objective.tree.lift(d, cx)?;
+        at.iterate.objective.tree.apply_operators(d, cx)?;
         Ok(at.step)
     }
 

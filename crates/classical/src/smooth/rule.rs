@@ -1,9 +1,14 @@
-//! What the loop asks of a rule for directions, and what it shows the rule.
+//! A rule for one direction, in the engine's loop (Chouzenoux, Idier and Moussaoui, 2011, (3)).
 
 use std::fmt::Debug;
 
-use majorant_core::{Context, Real, Result, State};
-use majorant_problem::engine::{Conditioner, GradientInfo, Lifted, Objective, Tree};
+use majorant_core::internal::{Buffer, vector};
+use majorant_core::{Context, Real, Result, State, keep};
+use majorant_problem::engine::{CachedVector, DirectionRule, Iterate, Objective, Tree};
+
+/// A change of the objective that multiplies the gradient's norm by more than this makes the last step useless: a `β`
+/// would be huge, and conjugate gradients would jam.
+const GREAT_CHANGE: f64 = 2.0;
 
 /// A rule's settings, from which each run takes a fresh [`Rule`].
 pub(super) trait Directions<T: Real>: Debug + Send + Sync {
@@ -18,7 +23,7 @@ pub(super) trait Directions<T: Real>: Debug + Send + Sync {
 pub(super) trait Rule<T: Real>: Send {
     /// Replaces the last direction `d` by the next, with its products. Returns a guess at the step along it, or
     /// zero if it has none.
-    fn direct(&mut self, at: &Point<'_, T>, d: &mut Lifted<T>) -> Result<f64>;
+    fn direct(&mut self, at: &Point<'_, T>, d: &mut CachedVector<T>) -> Result<f64>;
 
     /// Saves or restores what it remembers.
     fn checkpoint(&mut self, state: &mut State<'_>) -> Result<()>;
@@ -26,10 +31,7 @@ pub(super) trait Rule<T: Real>: Send {
 
 /// The iterate, and how it was reached.
 pub(super) struct Point<'a, T: Real> {
-    pub(super) objective: &'a Objective<'a, T>,
-    pub(super) conditioner: &'a Conditioner<T>,
-    pub(super) x: &'a Lifted<T>,
-    pub(super) info: &'a GradientInfo,
+    pub(super) iterate: &'a Iterate<'a, T>,
     /// `gₖ`.
     pub(super) gradient: &'a [T],
     /// `gₖ₋₁`.
@@ -42,6 +44,65 @@ pub(super) struct Point<'a, T: Real> {
 impl<T: Real> Point<'_, T> {
     /// Writes `scale · P v`, for a `v` of about the gradient's size.
     pub(super) fn precondition(&self, v: &[T], scale: f64, out: &mut [T]) -> Result<()> {
-        self.conditioner.apply(v, self.info.norm, scale, out, self.cx)
+        self.iterate.precondition(v, scale, out, self.cx)
+    }
+}
+
+/// A [`Rule`] with the last gradient and step.
+pub(super) struct Line<T> {
+    rule: Box<dyn Rule<T>>,
+    previous: Buffer<T>,
+    step: f64,
+}
+
+impl<T: Real> Line<T> {
+    pub(super) fn new(directions: &dyn Directions<T>, tree: &Tree<'_, T>) -> Result<Self> {
+        Ok(Self { rule: directions.begin(tree)?, previous: Buffer::zeros(tree.shape().size())?, step: 0.0 })
+    }
+}
+
+impl<'p, T: Real> DirectionRule<'p, T> for Line<T> {
+    fn count(&self) -> usize {
+        1
+    }
+
+    fn choose(
+        &mut self,
+        at: &Iterate<'p, T>,
+        d: &mut [CachedVector<T>],
+        s: &mut [f64],
+        cx: &Context,
+    ) -> Result<()> {
+        let point =
+            Point { iterate: at, gradient: &at.gradient, previous: &self.previous, step: self.step, cx };
+        s[0] = self.rule.direct(&point, &mut d[0])?;
+        Ok(())
+    }
+
+    fn advance(
+        &mut self,
+        at: &mut Iterate<'p, T>,
+        d: &mut [CachedVector<T>],
+        s: &[f64],
+        cx: &Context,
+    ) -> Result<()> {
+        self.step = s[0];
+        std::mem::swap(&mut at.gradient, &mut self.previous);
+        at.x.combine(1.0, &[(s[0], &d[0])], cx)
+    }
+
+    /// Both gradients move alike, so that their difference still tells the curvature along the last step.
+    fn objective_changed(&mut self, at: &Iterate<'p, T>, old: &[T], cx: &Context) -> Result<()> {
+        vector::add_scaled(&mut self.previous, -1.0, old, cx)?;
+        vector::add_scaled(&mut self.previous, 1.0, &at.gradient, cx)?;
+        if at.info.norm > GREAT_CHANGE * vector::norm(old, cx)? {
+            self.step = 0.0;
+        }
+        Ok(())
+    }
+
+    fn checkpoint(&mut self, state: &mut State<'_>, _: &Objective<'p, T>) -> Result<()> {
+        keep!(state, self: previous, step; except rule)?;
+        self.rule.checkpoint(state)
     }
 }

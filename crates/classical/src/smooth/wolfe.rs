@@ -115,14 +115,14 @@ impl Trial {
     /// The minimum of the cubic through this trial and a `later` one (Nocedal and Wright, 2006, (3.59)). Where
     /// their values differ by little more than their `noise`, it is that of the parabola with their slopes.
     fn interpolate(self, later: Self, noise: f64) -> Option<f64> {
-        let (width, rise, bend) =
+        let (width, rise, slope_change) =
             (later.alpha - self.alpha, later.value - self.value, later.slope - self.slope);
         let share = if rise.abs() > 100.0 * noise {
             let d1 = self.slope + later.slope - 3.0 * rise / width;
             let d2 = (d1 * d1 - self.slope * later.slope).sqrt();
-            (later.slope + d2 - d1) / (bend + 2.0 * d2)
+            (later.slope + d2 - d1) / (slope_change + 2.0 * d2)
         } else {
-            later.slope / bend
+            later.slope / slope_change
         };
         Some(later.alpha - share * width).filter(|alpha| alpha.is_finite())
     }

@@ -2,25 +2,22 @@
 
 mod buffer;
 pub mod capacity;
-pub mod check;
 pub mod checkpoint;
 mod gather;
-pub mod group;
 mod halo;
 mod index;
 pub mod kernels;
-pub mod memory;
 mod precision;
 mod probe;
 pub mod simd;
 mod slab;
 mod stencil;
-pub mod vector;
 mod window;
 
 pub use crate::driver::Saving;
+pub use crate::group::{self, Communicator, Group};
+pub use crate::{check, memory, vector};
 pub use buffer::Buffer;
-pub use group::{Communicator, Group};
 pub use halo::Halo;
 pub use index::{advance, broadcast_add, broadcast_index};
 pub use precision::{Sealed, retype};

@@ -19,19 +19,19 @@ pub fn retype<A: 'static, B: 'static>(value: A) -> B {
 /// Defines a function, generic over `T: Real`, whose body is compiled in the defining crate for `f32` and
 /// `f64` instead of in every crate that calls it. Kernels are large, once for each instruction set.
 ///
-/// Arguments and the result may mention `T` freely; only `T` may be a generic parameter.
+/// Arguments and the result may mention `T` freely; only `T`, and one lifetime before it, may be generic parameters.
 #[macro_export]
 #[doc(hidden)]
 macro_rules! precompiled {
     ($(
         $(#[$meta:meta])*
-        $visibility:vis fn $name:ident<T>($($argument:ident: $type:ty),* $(,)?) $(-> $output:ty)? $body:block
+        $visibility:vis fn $name:ident<$($life:lifetime,)? T>($($argument:ident: $type:ty),* $(,)?) $(-> $output:ty)? $body:block
     )*) => {$(
         $(#[$meta])*
         #[inline]
-        $visibility fn $name<T: $crate::Real>($($argument: $type),*) $(-> $output)? {
-            fn body<T: $crate::Real>($($argument: $type),*) $(-> $output)? $body
-            type Body<T> = fn($($type),*) $(-> $output)?;
+        $visibility fn $name<$($life,)? T: $crate::Real>($($argument: $type),*) $(-> $output)? {
+            fn body<$($life,)? T: $crate::Real>($($argument: $type),*) $(-> $output)? $body
+            type Body<T> = $(for<$life>)? fn($($type),*) $(-> $output)?;
             static BODIES: (Body<f32>, Body<f64>) = (body::<f32>, body::<f64>);
             let body: Body<T> = if size_of::<T>() == 4 {
                 $crate::internal::retype(BODIES.0)

@@ -3,8 +3,8 @@
 use majorant_core::internal::kernels;
 use majorant_core::{Context, Real, Result};
 
-use super::part::Part;
-use super::{Lifted, Objective, Pass, Visit};
+use super::part::SmoothTerm;
+use super::{CachedVector, Objective, Pass, Visit};
 
 /// Which matrix stands for the objective's curvature.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,11 +15,11 @@ pub enum Curvature {
     Majorant,
 }
 
-impl<T: Real> Part<'_, T> {
+impl<T: Real> SmoothTerm<'_, T> {
     /// Sweeps the leaf, and hands `task` each tile's majorant curvature at `x`. The pass needs three buffers.
     pub(super) fn sweep_curvature(
         &self,
-        x: &Lifted<T>,
+        x: &CachedVector<T>,
         pass: Pass<'_, T>,
         cx: &Context,
         task: &(dyn Fn(Visit<'_, '_, T>, &mut [T]) + Sync),
@@ -39,7 +39,7 @@ impl<T: Real> Objective<'_, T> {
     pub(super) fn mean_curvatures_of(
         &self,
         chosen: impl Fn(usize) -> bool,
-        x: &Lifted<T>,
+        x: &CachedVector<T>,
         cx: &Context,
     ) -> Result<Vec<f64>> {
         let mut sums = vec![[0.0; 2]; self.smoothings.len()];
@@ -54,8 +54,8 @@ impl<T: Real> Objective<'_, T> {
     }
 
     /// The mean curvature of each leaf's majorant, with its factor: at `x`, or else as it was at the start.
-    pub fn mean_curvatures(&self, x: Option<&Lifted<T>>, cx: &Context) -> Result<Vec<f64>> {
-        let measured = |part: Part<'_, T>| x.is_some() && !part.is_quadratic();
+    pub fn mean_curvatures(&self, x: Option<&CachedVector<T>>, cx: &Context) -> Result<Vec<f64>> {
+        let measured = |part: SmoothTerm<'_, T>| x.is_some() && !part.is_quadratic();
         let mut means = match x {
             Some(x) => self.mean_curvatures_of(|index| measured(self.part(index)), x, cx)?,
             None => vec![0.0; self.smoothings.len()],
@@ -71,7 +71,7 @@ impl<T: Real> Objective<'_, T> {
 
     /// `Σ wₜ max fₜ″ ‖Lₜ‖²` over all leaves but one. Where `fₜ″` has no bound its mean at the start stands in.
     pub fn curvature_bound(&self, except: Option<usize>, cx: &Context) -> Result<f64> {
-        let bound = |part: Part<'_, T>| {
+        let bound = |part: SmoothTerm<'_, T>| {
             let most = part.smoothing.bound.unwrap_or(part.smoothing.typical);
             Ok(part.factor() * most * part.leaf.norm(cx)?.powi(2))
         };
@@ -79,15 +79,15 @@ impl<T: Real> Objective<'_, T> {
     }
 
     /// Writes the curvature at `x` times `v`, with one adjoint product of each operator.
-    pub fn bend(
+    pub fn curvature_product(
         &self,
         kind: Curvature,
-        x: &Lifted<T>,
-        v: &Lifted<T>,
+        x: &CachedVector<T>,
+        v: &CachedVector<T>,
         out: &mut [T],
         cx: &Context,
     ) -> Result<()> {
-        let push = |part: Part<'_, T>, Visit { at, mut spare, sink, .. }: Visit<'_, '_, T>| {
+        let on_tile = |part: SmoothTerm<'_, T>, Visit { at, mut spare, sink, .. }: Visit<'_, '_, T>| {
             let (z, v, out) = (spare.take(), at.image(v, spare.take()), spare.take());
             part.write_point(at, x, z);
             if kind == Curvature::Hessian && !part.is_quadratic() {
@@ -96,13 +96,13 @@ impl<T: Real> Objective<'_, T> {
                 part.curvature(at, z, spare.take(), out)?;
                 kernels::multiply(out, v);
             }
-            sink.push(part.factor(), out);
+            sink.add(part.factor(), out);
             Ok(())
         };
-        let pulled = self.tree.pull_back(out, cx, |index, force| {
+        let summed = self.tree.apply_adjoints(out, cx, |index, accumulator| {
             let Some(part) = self.parts().find(|part| part.index == index) else { return Ok(()) };
-            part.leaf.sweep(Pass::new(4).pushing(force), cx, &|visit| push(part, visit))
+            part.leaf.sweep(Pass::new(4).accumulating(accumulator), cx, &|visit| on_tile(part, visit))
         });
-        pulled.map(drop)
+        summed.map(drop)
     }
 }

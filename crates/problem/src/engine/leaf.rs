@@ -7,7 +7,7 @@ use majorant_core::internal::{Stencil, power_iteration, vector};
 use majorant_core::{Context, Real, Result, State, Variable, keep};
 use majorant_penalties::internal::{Applied, Place};
 
-use super::{Lifted, Pass};
+use super::{CachedVector, Pass};
 use crate::Term;
 
 /// The size of a tile. Smaller ones lose more to calls than they gain from the first-level cache.
@@ -142,7 +142,7 @@ impl<'p, T: Real> Leaf<'p, T> {
     }
 
     /// The function's whole input at `x`, in row-major order.
-    pub fn input(&self, x: &Lifted<T>, cx: &Context) -> Result<Vec<T>> {
+    pub fn input(&self, x: &CachedVector<T>, cx: &Context) -> Result<Vec<T>> {
         let mut tiled = cx.scratch(self.size())?;
         self.sweep(Pass::new(0).states([&mut tiled]), cx, &|visit| {
             visit.at.write_point(x, visit.states[0]);

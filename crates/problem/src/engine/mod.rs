@@ -1,42 +1,46 @@
 //! What the methods of the `majorant` crates share. It is not part of the public API and carries no promise.
 //!
-//! A [`Tree`] holds a problem's stored operators, and a [`Lifted`] vector its image under each of them.
-//! Each term is a [`Leaf`], which a pass visits tile by tile. [`Objective`] builds the smooth passes on that,
-//! and treats constraints and nonsmooth terms by their penalties. For the splitting methods a [`Split`] sorts the
-//! leaves, and a [`Saddle`] makes the primal-dual step. Every method stops by [`optimality`].
+//! A [`Tree`] holds a problem's operators, and a [`CachedVector`] holds a vector with its product by each of them. Each term
+//! is a [`Leaf`], which a pass visits tile by tile. On that stand:
+//!
+//! - for smooth methods, the [`Objective`], with penalties for constraints and kinks, and the loop [`Descent`];
+//! - for splitting methods, a [`Split`] of the terms, and the primal-dual step [`Pdhg`];
+//! - for all, the stopping rule in [`optimality`].
 
+mod cached;
 mod curvature;
+mod descent;
 mod leaf;
-mod lifted;
 mod model;
 mod newton;
 mod objective;
 pub mod optimality;
 mod part;
+mod pdhg;
 mod preconditioner;
 mod relaxation;
 mod restriction;
-mod saddle;
 mod split;
 mod sweep;
 mod tree;
 
 use majorant_core::{Error, Real, Result};
 
+pub use cached::{CachedVector, REFRESH};
 pub use curvature::Curvature;
+pub use descent::{Descent, DirectionRule, Iterate};
 pub use leaf::Leaf;
-pub use lifted::{Lifted, REFRESH};
 pub use model::Model;
 pub use newton::{NewtonSystem, attainable_forcing, check_forcing};
 pub use objective::{GradientInfo, Objective};
-pub use preconditioner::{Conditioner, Spectral, inverse_diagonal};
+pub use pdhg::Pdhg;
+pub use preconditioner::{PreconditionerState, Spectral, inverse_diagonal};
 pub use restriction::Restriction;
-pub use saddle::Saddle;
 pub use split::{Side, Split};
-pub use sweep::{Force, Pass, Sink, Site, Spare, Task, Visit};
+pub use sweep::{Accumulator, Pass, Sink, Site, Spare, Task, Visit};
 pub use tree::Tree;
 
-pub use crate::resume::{Fallback, drive};
+pub use crate::resume::{Fallback, Started, drive};
 use crate::{Problem, Term};
 
 /// The bounds on the unknown, rounded inwards to its precision.

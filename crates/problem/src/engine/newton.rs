@@ -3,21 +3,15 @@
 use majorant_core::internal::vector;
 use majorant_core::{Context, Error, Real, Result};
 
-use super::{Conditioner, Curvature, Lifted, Objective};
+use super::{CachedVector, Curvature, Iterate};
 
-/// `A d = −g`, with `A` a curvature of `objective` at `x`.
+/// `A d = −g`, with `A` a curvature of the objective at an iterate.
 #[derive(Debug)]
 pub struct NewtonSystem<'a, T: Real> {
-    /// The objective.
-    pub objective: &'a Objective<'a, T>,
-    /// Its preconditioner.
-    pub conditioner: &'a Conditioner<T>,
+    /// The iterate, with `g`.
+    pub at: &'a Iterate<'a, T>,
     /// Which curvature.
     pub curvature: Curvature,
-    /// The iterate.
-    pub x: &'a Lifted<T>,
-    /// `g`.
-    pub gradient: &'a [T],
 }
 
 /// Refuses a forcing term with which conjugate gradients would not end, or not begin.
@@ -44,26 +38,27 @@ impl<T: Real> NewtonSystem<'_, T> {
         &self,
         forcing: f64,
         limit: usize,
-        [d, z, p]: [&mut Lifted<T>; 3],
+        [d, z, p]: [&mut CachedVector<T>; 3],
         residual: &mut [T],
         cx: &Context,
     ) -> Result<usize> {
-        let mut bent = cx.scratch(residual.len())?;
-        vector::copy(residual, self.gradient, cx)?;
+        let Iterate { objective, preconditioner, x, gradient, .. } = self.at;
+        let mut product = cx.scratch(residual.len())?;
+        vector::copy(residual, gradient, cx)?;
         let first = vector::norm(residual, cx)?;
         let (mut norm, mut energy, mut steps) = (first, f64::INFINITY, 0);
         loop {
-            self.conditioner.apply(residual, norm, -1.0, z.root_mut(), cx)?;
-            self.objective.tree.lift(z, cx)?;
+            preconditioner.apply(residual, norm, -1.0, z.root_mut(), cx)?;
+            objective.tree.apply_operators(z, cx)?;
             let before = std::mem::replace(&mut energy, -vector::dot(residual, z.root(), cx)?);
             p.combine(energy / before, &[(1.0, z)], cx)?;
-            self.objective.bend(self.curvature, self.x, p, &mut bent, cx)?;
-            let length = energy / vector::dot(p.root(), &bent, cx)?;
+            objective.curvature_product(self.curvature, x, p, &mut product, cx)?;
+            let length = energy / vector::dot(p.root(), &product, cx)?;
             if !(length > 0.0 && length.is_finite()) {
                 return if steps == 0 { d.combine(0.0, &[(1.0, p)], cx).map(|()| 1) } else { Ok(steps + 1) };
             }
             d.combine(f64::from(steps > 0), &[(length, p)], cx)?;
-            vector::add_scaled(residual, length, &bent, cx)?;
+            vector::add_scaled(residual, length, &product, cx)?;
             norm = vector::norm(residual, cx)?;
             steps += 1;
             // The residual grows by at most the root of the condition number, unless the system has no solution.

@@ -7,8 +7,8 @@ use majorant_core::{Context, Progress, Real, Result, State, Status, Variable, el
 use majorant_penalties::internal::Applied;
 
 use super::optimality::{DualResidual, Monitor, Optimality, StallWatch, Sums, TermSums};
-use super::part::{Part, Role, Smoothing};
-use super::{Lifted, Pass, Tree, Visit, limits};
+use super::part::{Role, SmoothTerm, Smoothing};
+use super::{CachedVector, Pass, Tree, Visit, limits};
 use crate::{GemanReynolds, Majorant, Problem, Start};
 
 /// Steps without a gain after which descent on a smooth objective has stalled.
@@ -77,13 +77,17 @@ impl Variable for GradientInfo {
 
 impl<'p, T: Real> Objective<'p, T> {
     /// The objective of `problem`, and the first iterate, which is moved within any bounds on the unknown.
-    pub fn start(problem: &'p Problem<'_, T>, from: Start<'_, T>, cx: &Context) -> Result<(Self, Lifted<T>)> {
+    pub fn start(
+        problem: &'p Problem<'_, T>,
+        from: Start<'_, T>,
+        cx: &Context,
+    ) -> Result<(Self, CachedVector<T>)> {
         let tree = Tree::new(problem)?;
         let mut x = tree.start(problem, from, cx)?;
         if let Some((lower, upper)) = limits(problem) {
             vector::clamp(x.root_mut(), lower, upper, cx)?;
         }
-        tree.lift(&mut x, cx)?;
+        tree.apply_operators(&mut x, cx)?;
         let smoothings = tree.leaves.iter().map(Smoothing::new).collect();
         let monitor = Monitor::new(x.root(), PENALISED_PATIENCE, cx)?;
         let mut objective =
@@ -94,14 +98,14 @@ impl<'p, T: Real> Objective<'p, T> {
         Ok((objective, x))
     }
 
-    pub(super) fn part(&self, index: usize) -> Part<'_, T> {
+    pub(super) fn part(&self, index: usize) -> SmoothTerm<'_, T> {
         let leaf = &self.tree.leaves[index];
         let local = self.local && leaf.is_set();
-        Part { index, leaf, smoothing: &self.smoothings[index], rule: &*self.majorant, local }
+        SmoothTerm { index, leaf, smoothing: &self.smoothings[index], rule: &*self.majorant, local }
     }
 
     /// The parts that count.
-    pub(super) fn parts(&self) -> impl Iterator<Item = Part<'_, T>> {
+    pub(super) fn parts(&self) -> impl Iterator<Item = SmoothTerm<'_, T>> {
         let all = (0..self.smoothings.len()).map(|index| self.part(index));
         all.filter(|part| part.leaf.counts())
     }
@@ -124,7 +128,7 @@ impl<'p, T: Real> Objective<'p, T> {
     }
 
     /// Brings each surrogate closer to its function at `x`, and says whether one changed.
-    pub fn refine(&mut self, x: &Lifted<T>, cx: &Context) -> Result<bool> {
+    pub fn refine(&mut self, x: &CachedVector<T>, cx: &Context) -> Result<bool> {
         let mut changed = false;
         for leaf in self.tree.leaves.iter_mut().filter(|leaf| leaf.applied.facts().surrogate) {
             let z = leaf.input(x, cx)?;
@@ -134,11 +138,16 @@ impl<'p, T: Real> Objective<'p, T> {
     }
 
     /// Writes the gradient at `x`, with one adjoint product of each operator.
-    pub fn gradient(&mut self, x: &Lifted<T>, gradient: &mut [T], cx: &Context) -> Result<GradientInfo> {
+    pub fn gradient(
+        &mut self,
+        x: &CachedVector<T>,
+        gradient: &mut [T],
+        cx: &Context,
+    ) -> Result<GradientInfo> {
         let mut sums = Sums::new(self.smoothings.len());
-        let largest_term = self.tree.pull_back(gradient, cx, |index, force| {
+        let largest_term = self.tree.apply_adjoints(gradient, cx, |index, accumulator| {
             let Some(part) = self.parts().find(|part| part.index == index) else { return Ok(()) };
-            let pass = sums.gathering(index, Pass::new(3).pushing(force));
+            let pass = sums.gathering(index, Pass::new(3).accumulating(accumulator));
             part.leaf.sweep(pass, cx, &|visit| gradient_on_tile(part, x, visit))
         })?;
         sums.close(cx)?;
@@ -156,7 +165,12 @@ impl<'p, T: Real> Objective<'p, T> {
     }
 
     /// Why a sequence of subproblems should end at `x`, if it should: see [`Monitor::diagnose`].
-    pub fn diagnose(&mut self, x: &Lifted<T>, info: &GradientInfo, cx: &Context) -> Result<Option<Status>> {
+    pub fn diagnose(
+        &mut self,
+        x: &CachedVector<T>,
+        info: &GradientInfo,
+        cx: &Context,
+    ) -> Result<Option<Status>> {
         let mut monitor = self.monitor;
         let end = monitor.diagnose(&self.tree, x, &info.optimality, &|index| self.stiffness(index), cx);
         self.monitor = monitor;
@@ -184,7 +198,11 @@ impl<T: Real> Variable for Objective<'_, T> {
 }
 
 /// Adds one tile's share to the gradient and to the sums, whose `extra` is the value of the smooth objective.
-fn gradient_on_tile<T: Real>(part: Part<'_, T>, x: &Lifted<T>, visit: Visit<'_, '_, T>) -> Result<()> {
+fn gradient_on_tile<T: Real>(
+    part: SmoothTerm<'_, T>,
+    x: &CachedVector<T>,
+    visit: Visit<'_, '_, T>,
+) -> Result<()> {
     let Visit { at, mut spare, sink, sums, maxima, .. } = visit;
     let (z, u, factor) = (at.point(x, spare.take()), spare.take(), part.factor());
     if let Some(curvature) = part.plain_curvature() {
@@ -194,7 +212,7 @@ fn gradient_on_tile<T: Real>(part: Part<'_, T>, x: &Lifted<T>, visit: Visit<'_, 
         let extra = factor * value;
         TermSums { value, input_square, tangent_value: value, dual_square, extra, ..TermSums::default() }
             .add_to(sums);
-        sink.push(factor * curvature, z);
+        sink.add(factor * curvature, z);
         return Ok(());
     }
     let tile = match part.smoothing.role {
@@ -235,6 +253,6 @@ fn gradient_on_tile<T: Real>(part: Part<'_, T>, x: &Lifted<T>, visit: Visit<'_, 
         }
     };
     tile.add_to(sums);
-    sink.push(factor, u);
+    sink.add(factor, u);
     Ok(())
 }

@@ -3,7 +3,7 @@
 use majorant_core::internal::{Buffer, kernels};
 use majorant_core::{Real, Result, State, Variable, keep};
 
-use super::{Leaf, Lifted, Site};
+use super::{CachedVector, Leaf, Site};
 use crate::{Majorant, Tangent};
 
 /// How a leaf enters the smooth objective.
@@ -50,7 +50,7 @@ impl<T: Real> Variable for Smoothing<T> {
 
 /// A leaf in its role. No result includes the [`factor`](Self::factor).
 #[derive(Clone, Copy)]
-pub(super) struct Part<'a, T: Real> {
+pub(super) struct SmoothTerm<'a, T: Real> {
     pub(super) index: usize,
     pub(super) leaf: &'a Leaf<'a, T>,
     pub(super) smoothing: &'a Smoothing<T>,
@@ -59,7 +59,7 @@ pub(super) struct Part<'a, T: Real> {
     pub(super) local: bool,
 }
 
-impl<T: Real> Part<'_, T> {
+impl<T: Real> SmoothTerm<'_, T> {
     pub(super) fn is_term(&self) -> bool {
         self.smoothing.role == Role::Term
     }
@@ -79,7 +79,7 @@ impl<T: Real> Part<'_, T> {
     }
 
     /// Writes the tile of `L x`, less the offset, plus the shift.
-    pub(super) fn write_point(&self, at: Site<'_, T>, x: &Lifted<T>, z: &mut [T]) {
+    pub(super) fn write_point(&self, at: Site<'_, T>, x: &CachedVector<T>, z: &mut [T]) {
         at.write_point(x, z);
         if let Some(shift) = &self.smoothing.shift {
             kernels::add_scaled(z, T::ONE, at.share(shift));

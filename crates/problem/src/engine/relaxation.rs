@@ -4,7 +4,7 @@ use majorant_core::internal::{Buffer, check, kernels, vector};
 use majorant_core::{Context, Error, Real, Result};
 
 use super::part::Role;
-use super::{Lifted, Objective, Pass, Visit};
+use super::{CachedVector, Objective, Pass, Visit};
 
 impl<T: Real> Objective<'_, T> {
     /// Whether some constraint or term is treated by a penalty.
@@ -32,7 +32,7 @@ impl<T: Real> Objective<'_, T> {
     }
 
     /// Sets each `γ` so that the penalty's curvature has the same trace as the objective's.
-    pub(super) fn balance(&mut self, x: &Lifted<T>, cx: &Context) -> Result<()> {
+    pub(super) fn balance(&mut self, x: &CachedVector<T>, cx: &Context) -> Result<()> {
         if !self.is_penalised() {
             return Ok(());
         }
@@ -69,10 +69,16 @@ impl<T: Real> Objective<'_, T> {
         Ok(())
     }
 
-    /// Writes a penalty's force at `x`, without its `γ`, in the order of tiles.
-    fn write_force(&self, term: usize, x: &Lifted<T>, force: &mut [T], cx: &Context) -> Result<()> {
+    /// Writes a penalty's gradient at `x`, without its `γ`, in the order of tiles.
+    fn write_gradient(
+        &self,
+        term: usize,
+        x: &CachedVector<T>,
+        gradient: &mut [T],
+        cx: &Context,
+    ) -> Result<()> {
         let part = self.part(term);
-        part.leaf.sweep(Pass::new(1).states([force]), cx, &|Visit { at, mut spare, states, .. }| {
+        part.leaf.sweep(Pass::new(1).states([gradient]), cx, &|Visit { at, mut spare, states, .. }| {
             let z = spare.take();
             part.write_point(at, x, z);
             part.gradient(at, z, states[0]).map(drop)
@@ -80,14 +86,14 @@ impl<T: Real> Objective<'_, T> {
     }
 
     /// The step of the method of multipliers: `s ← L x + s − P(L x + s)` for each envelope.
-    pub fn update_shifts(&mut self, x: &Lifted<T>, cx: &Context) -> Result<()> {
+    pub fn update_shifts(&mut self, x: &CachedVector<T>, cx: &Context) -> Result<()> {
         for term in 0..self.smoothings.len() {
             if self.smoothings[term].role == Role::Envelope {
-                let mut force = cx.scratch(self.tree.leaves[term].size())?;
-                self.write_force(term, x, &mut force, cx)?;
+                let mut gradient = cx.scratch(self.tree.leaves[term].size())?;
+                self.write_gradient(term, x, &mut gradient, cx)?;
                 match &mut self.smoothings[term].shift {
-                    Some(shift) => vector::copy(shift, &force, cx)?,
-                    absent => *absent = Some(Buffer::copied(&force)?),
+                    Some(shift) => vector::copy(shift, &gradient, cx)?,
+                    absent => *absent = Some(Buffer::copied(&gradient)?),
                 }
             }
         }
@@ -105,12 +111,12 @@ impl<T: Real> Objective<'_, T> {
         Ok(())
     }
 
-    /// The estimate of a dual variable that a penalty gives at `x`: its force.
-    pub fn dual(&self, term: usize, x: &Lifted<T>, cx: &Context) -> Result<Option<Vec<T>>> {
+    /// The estimate of a dual variable that a penalty gives at `x`: its gradient.
+    pub fn dual(&self, term: usize, x: &CachedVector<T>, cx: &Context) -> Result<Option<Vec<T>>> {
         let Some(gamma) = self.gamma(term) else { return Ok(None) };
         let leaf = &self.tree.leaves[term];
-        let mut force = cx.scratch(leaf.size())?;
-        self.write_force(term, x, &mut force, cx)?;
-        Ok(Some(leaf.untiled(&force, gamma)))
+        let mut gradient = cx.scratch(leaf.size())?;
+        self.write_gradient(term, x, &mut gradient, cx)?;
+        Ok(Some(leaf.untiled(&gradient, gamma)))
     }
 }

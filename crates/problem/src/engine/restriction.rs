@@ -4,8 +4,8 @@ use majorant_core::internal::kernels;
 use majorant_core::{Context, Error, Real, Result, Scratch};
 use smallvec::SmallVec;
 
-use super::part::{Part, Role};
-use super::{Lifted, Model, Objective, Pass, Visit};
+use super::part::{Role, SmoothTerm};
+use super::{CachedVector, Model, Objective, Pass, Visit};
 
 /// The objective on a subspace, `f(s) = F(x + D s)`, for a [`Step`](crate::Step) to search. Each method makes
 /// a pass over the terms, and applies no operator.
@@ -14,23 +14,23 @@ pub struct Restriction<'a, T: Real> {
     span: Span<'a, T>,
     /// The quadratic terms' model at `s = 0`, which serves for every `s`.
     quadratic: Model,
-    reserves: Vec<Reserve<'a, T>>,
+    inactive_sets: Vec<InactiveSet<'a, T>>,
 }
 
 #[derive(Clone, Copy, Debug)]
 struct Span<'a, T: Real> {
     objective: &'a Objective<'a, T>,
-    x: &'a Lifted<T>,
-    directions: &'a [Lifted<T>],
+    x: &'a CachedVector<T>,
+    directions: &'a [CachedVector<T>],
     cx: &'a Context,
 }
 
-/// The curvature of a constraint's pieces that a local majorant has left out so far, in the order of tiles.
+/// The pieces of a constraint that a local majorant has left out so far: their curvature, in the order of tiles.
 #[derive(Debug)]
-struct Reserve<'a, T: Real> {
+struct InactiveSet<'a, T: Real> {
     term: usize,
     curvature: Scratch<'a, T>,
-    is_spent: bool,
+    is_empty: bool,
 }
 
 /// The work on one tile, given the input there and the directions' images.
@@ -40,7 +40,7 @@ impl<T: Real> Span<'_, T> {
     /// Runs `task`, which may take three buffers, on each tile of a part at `x + D s`.
     fn sweep(
         &self,
-        part: Part<'_, T>,
+        part: SmoothTerm<'_, T>,
         s: &[f64],
         sums: &mut [f64],
         state: &mut [T],
@@ -64,7 +64,7 @@ impl<T: Real> Span<'_, T> {
     }
 
     /// Adds a part's global majorant at `s` to `packed`.
-    fn add_majorant(&self, part: Part<'_, T>, s: &[f64], packed: &mut [f64]) -> Result<()> {
+    fn add_majorant(&self, part: SmoothTerm<'_, T>, s: &[f64], packed: &mut [f64]) -> Result<()> {
         self.sweep(part, s, packed, &mut [], &|Visit { at, mut spare, sums, .. }, z, images| {
             let (gradient, curvature) = (spare.take(), spare.take());
             if let Some(constant) = part.plain_curvature() {
@@ -83,7 +83,7 @@ impl<T: Real> Span<'_, T> {
     }
 
     /// The parts that are not quadratic.
-    fn others(&self) -> impl Iterator<Item = Part<'_, T>> {
+    fn others(&self) -> impl Iterator<Item = SmoothTerm<'_, T>> {
         self.objective.parts().filter(|part| !part.is_quadratic())
     }
 
@@ -96,15 +96,15 @@ impl<T: Real> Span<'_, T> {
     }
 }
 
-/// Moves the pieces that are `outside` from the `reserve` to `outside`'s place, and returns the sums of the
-/// curvature moved and of that left.
-fn call_up<T: Real>(outside: &mut [T], reserve: &mut [T]) -> [f64; 2] {
-    kernels::multiply(outside, reserve);
+/// Moves the curvature of the pieces that are `outside` from `inactive` to `outside`'s place, and returns the sums of
+/// that moved and of that left.
+fn activate<T: Real>(outside: &mut [T], inactive: &mut [T]) -> [f64; 2] {
+    kernels::multiply(outside, inactive);
     let moved = kernels::sum(outside);
     if moved > 0.0 {
-        kernels::add_scaled(reserve, -T::ONE, outside);
+        kernels::add_scaled(inactive, -T::ONE, outside);
     }
-    [moved, kernels::sum(reserve)]
+    [moved, kernels::sum(inactive)]
 }
 
 impl<'a, T: Real> Restriction<'a, T> {
@@ -112,24 +112,24 @@ impl<'a, T: Real> Restriction<'a, T> {
     #[doc(hidden)]
     pub fn new(
         objective: &'a Objective<'a, T>,
-        x: &'a Lifted<T>,
-        directions: &'a [Lifted<T>],
+        x: &'a CachedVector<T>,
+        directions: &'a [CachedVector<T>],
         cx: &'a Context,
     ) -> Result<Self> {
         let span = Span { objective, x, directions, cx };
-        let (mut packed, mut reserves) = (Model::packed(directions.len()), Vec::new());
+        let (mut packed, mut inactive_sets) = (Model::packed(directions.len()), Vec::new());
         for part in objective.parts() {
             if part.is_quadratic() {
                 span.add_majorant(part, &[], &mut packed)?;
             } else if part.local {
-                reserves.push(Reserve {
+                inactive_sets.push(InactiveSet {
                     term: part.index,
                     curvature: cx.scratch(part.leaf.size())?,
-                    is_spent: true,
+                    is_empty: true,
                 });
             }
         }
-        Ok(Self { span, quadratic: span.total(packed)?, reserves })
+        Ok(Self { span, quadratic: span.total(packed)?, inactive_sets })
     }
 
     /// Adds a quadratic in `s`, given by its slope at zero and then the lower triangle of its curvature, row by row.
@@ -221,8 +221,8 @@ impl<'a, T: Real> Restriction<'a, T> {
         let mut model = self.span.total(packed)?;
         model.add_moved(&self.quadratic, s);
         let origin = vec![0.0; s.len()];
-        for reserve in &mut self.reserves {
-            model.add_moved(&reserve.draw(self.span, s, true)?.0, &origin);
+        for inactive in &mut self.inactive_sets {
+            model.add_moved(&inactive.activate_violated(self.span, s, true)?.0, &origin);
         }
         Ok(model)
     }
@@ -232,8 +232,8 @@ impl<'a, T: Real> Restriction<'a, T> {
     pub fn widen(&mut self, model: &mut Model, trial: &[f64]) -> Result<bool> {
         self.span.check("the trial", trial.len()).and(self.span.check("the model", model.slope().len()))?;
         let mut widened = false;
-        for reserve in self.reserves.iter_mut().filter(|reserve| !reserve.is_spent) {
-            let (more, any) = reserve.draw(self.span, trial, false)?;
+        for inactive in self.inactive_sets.iter_mut().filter(|inactive| !inactive.is_empty) {
+            let (more, any) = inactive.activate_violated(self.span, trial, false)?;
             model.add_curvature(&more);
             widened |= any;
         }
@@ -243,20 +243,24 @@ impl<'a, T: Real> Restriction<'a, T> {
     /// For a convex objective: whether `next`, where `model` is a majorant that touches at `s`, is sure to lie
     /// well below `f(0)`. Convexity bounds `f(s) − f(0)` by the slope at `s`, so no values are compared, and
     /// rounding does not blur the answer.
-    pub(crate) fn descends(&self, s: &[f64], model: &Model, next: &[f64]) -> bool {
+    pub(crate) fn proves_descent(&self, s: &[f64], model: &Model, next: &[f64]) -> bool {
+        /// The most by which the squared length of `s` may exceed that of the step, in the majorant's norm.
+        const MOST_REACH: f64 = 1e4;
+        /// The share of that of the step by which `f` must fall.
+        const LEAST_DESCENT: f64 = 0.01;
         let change: Vec<f64> = next.iter().zip(s).map(|(next, s)| next - s).collect();
         let [linear, square] = model.along(next);
         // If `s` dwarfs the step, as when a column has changed its scale, `next` is mostly rounding error.
         let diagonal = model.curvature().iter().step_by(s.len() + 1);
         let reach: f64 = s.iter().zip(diagonal).map(|(s, curvature)| s * s * curvature).sum();
         let rise = linear + 0.5 * (model.along(&change)[1] - self.quadratic.along(s)[1]);
-        reach <= 1e4 * square && rise <= -0.01 * square
+        reach <= MOST_REACH * square && rise <= -LEAST_DESCENT * square
     }
 
     /// Halves `s` until `f` does not rise, if some majorant holds only for short steps.
-    pub(crate) fn guard(&self, s: &mut [f64]) -> Result<()> {
+    pub(crate) fn halve_until_descent(&self, s: &mut [f64]) -> Result<()> {
         const HALVINGS: usize = 40;
-        let limited = |part: Part<'_, T>| part.leaf.term.penalty().facts().surrogate;
+        let limited = |part: SmoothTerm<'_, T>| part.leaf.term.penalty().facts().surrogate;
         if !self.span.others().any(limited) {
             return Ok(());
         }
@@ -272,30 +276,30 @@ impl<'a, T: Real> Restriction<'a, T> {
     }
 }
 
-impl<T: Real> Reserve<'_, T> {
-    /// The model of the pieces in reserve that are violated at `s`, which leave it, and whether there are any.
-    /// If `afresh`, all pieces are in reserve at first; only then does the model's slope mean anything.
-    fn draw(&mut self, span: Span<'_, T>, s: &[f64], afresh: bool) -> Result<(Model, bool)> {
+impl<T: Real> InactiveSet<'_, T> {
+    /// Activates the pieces that are violated at `s`. Returns their model, and whether there are any.
+    /// If `afresh`, all pieces are inactive at first; only then does the model's slope mean anything.
+    fn activate_violated(&mut self, span: Span<'_, T>, s: &[f64], afresh: bool) -> Result<(Model, bool)> {
         let (part, mut sums) = (span.objective.part(self.term), Model::packed(s.len()));
         let count = sums.len();
         sums.extend([0.0; 2]);
         span.sweep(part, s, &mut sums, &mut self.curvature, &|visit, z, images| {
-            let Visit { at, mut spare, sums, states: [reserve, ..], .. } = visit;
+            let Visit { at, mut spare, sums, states: [inactive, ..], .. } = visit;
             let (gradient, curvature) = (spare.take(), spare.take());
             at.outside(z, curvature)?;
             let is_idle = kernels::sum(curvature) == 0.0;
             if is_idle && part.smoothing.role == Role::Envelope {
-                // Most tiles violate nothing, and keep whatever reserve they have.
+                // Most tiles violate nothing, and stay as they are.
                 if afresh {
-                    reserve.fill(T::ONE);
+                    inactive.fill(T::ONE);
                 }
                 sums[count + 1] += 1.0;
                 return Ok(());
             }
             if afresh {
-                part.majorant(at, z, gradient, reserve)?;
+                part.majorant(at, z, gradient, inactive)?;
             }
-            let [moved, left] = call_up(curvature, reserve);
+            let [moved, left] = activate(curvature, inactive);
             if moved > 0.0 {
                 let gradient = if afresh { &*gradient } else { &*curvature };
                 Model::add_tile(&mut sums[..count], part.factor(), gradient, curvature, images);
@@ -305,7 +309,7 @@ impl<T: Real> Reserve<'_, T> {
             Ok(())
         })?;
         span.cx.sum(&mut sums)?;
-        self.is_spent = sums[count + 1] == 0.0;
+        self.is_empty = sums[count + 1] == 0.0;
         Ok((Model::unpack::<T>(s.len(), &sums), sums[count] > 0.0))
     }
 }

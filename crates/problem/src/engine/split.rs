@@ -4,15 +4,15 @@ use majorant_core::internal::{kernels, vector};
 use majorant_core::{Context, Error, Real, Result, State, Variable, keep};
 
 use super::optimality::{Sums, TermSums};
-use super::{Leaf, Lifted, NEEDS_PROJECTION, Pass, Tree, Visit};
+use super::{CachedVector, Leaf, NEEDS_PROJECTION, Pass, Tree, Visit};
 use crate::{Problem, Start, Term};
 
 /// How a splitting method treats a term or constraint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
-    /// Part of `f`: by its gradient.
+    /// SmoothTerm of `f`: by its gradient.
     Gradient,
-    /// Part of `g`: by a proximal map on the unknown itself.
+    /// SmoothTerm of `g`: by a proximal map on the unknown itself.
     Primal,
     /// A block of `h`: by its proximal map, with a dual variable.
     Dual,
@@ -78,7 +78,9 @@ impl<'p, T: Real> Split<'p, T> {
         let mut candidates = tree.leaves.iter().zip(&sides);
         let primal =
             candidates.position(|(leaf, &side)| side == Side::Dual && leaf.is_direct() && fits(leaf));
-        primal.into_iter().for_each(|index| sides[index] = Side::Primal);
+        if let Some(index) = primal {
+            sides[index] = Side::Primal;
+        }
         Ok(Self { tree, sides, primal })
     }
 
@@ -87,11 +89,16 @@ impl<'p, T: Real> Split<'p, T> {
         self.tree.leaves.iter().enumerate().filter(move |(index, _)| self.sides[*index] == side)
     }
 
-    /// The first iterate, within the bounds and lifted.
-    pub fn start(&self, problem: &Problem<'_, T>, from: Start<'_, T>, cx: &Context) -> Result<Lifted<T>> {
+    /// The first iterate, within the bounds and with its products.
+    pub fn start(
+        &self,
+        problem: &Problem<'_, T>,
+        from: Start<'_, T>,
+        cx: &Context,
+    ) -> Result<CachedVector<T>> {
         let mut x = self.tree.start(problem, from, cx)?;
         self.clip(x.root_mut(), cx)?;
-        self.tree.lift(&mut x, cx).map(|()| x)
+        self.tree.apply_operators(&mut x, cx).map(|()| x)
     }
 
     fn clip(&self, x: &mut [T], cx: &Context) -> Result<()> {
@@ -99,14 +106,14 @@ impl<'p, T: Real> Split<'p, T> {
     }
 
     /// Replaces the root of `v` by the proximal point of `step · g`. Its images are then wrong.
-    pub fn prox_g(&self, step: f64, v: &mut Lifted<T>, cx: &Context) -> Result<()> {
+    pub fn prox_g(&self, step: f64, v: &mut CachedVector<T>, cx: &Context) -> Result<()> {
         if let Some(leaf) = self.primal.map(|index| &self.tree.leaves[index]) {
             let step = if leaf.is_set() { 1.0 } else { step * leaf.weight };
             let (mut out, written) = (cx.scratch(leaf.size())?, &mut false);
-            let pass = Pass::new(2).pushing(super::Force { target: &mut out, written });
+            let pass = Pass::new(2).accumulating(super::Accumulator { target: &mut out, written });
             leaf.sweep(pass, cx, &|Visit { at, mut spare, sink, .. }| {
                 let (z, p) = (at.point(v, spare.take()), spare.take());
-                at.prox(z, step, p).map(|()| sink.push(1.0, p))
+                at.prox(z, step, p).map(|()| sink.add(1.0, p))
             })?;
             match leaf.applied.offset() {
                 Some(offset) => vector::combine(v.root_mut(), 1.0, &out, 1.0, offset, cx)?,
@@ -117,7 +124,7 @@ impl<'p, T: Real> Split<'p, T> {
     }
 
     /// Adds to `sums` those of the term in `g`, at a proximal point `x`. It needs no images.
-    pub fn gather_g(&self, x: &Lifted<T>, sums: &mut Sums, cx: &Context) -> Result<()> {
+    pub fn gather_g(&self, x: &CachedVector<T>, sums: &mut Sums, cx: &Context) -> Result<()> {
         let Some(index) = self.primal else { return Ok(()) };
         let pass = sums.gathering(index, Pass::new(1));
         self.tree.leaves[index].sweep(pass, cx, &|Visit { at, mut spare, sums, maxima, .. }| {
@@ -137,10 +144,10 @@ impl<'p, T: Real> Split<'p, T> {
         Ok(Ok(sum))
     }
 
-    /// The size of the terms' forces near `x` over that of the unknown: a curvature in the problem's own units,
+    /// The size of the terms' gradients near `x` over that of the unknown: a curvature in the problem's own units,
     /// from which steps can start.
-    pub fn stiffness(&self, x: &Lifted<T>, cx: &Context) -> Result<f64> {
-        let (mut force, mut size) = (0.0_f64, vector::norm(x.root(), cx)?);
+    pub fn stiffness(&self, x: &CachedVector<T>, cx: &Context) -> Result<f64> {
+        let (mut largest_gradient, mut size) = (0.0_f64, vector::norm(x.root(), cx)?);
         for leaf in &self.tree.leaves {
             let (is_smooth, mut sums) = (leaf.term.penalty().is_smooth(), [0.0; 3]);
             leaf.sweep(Pass::new(2).sums(&mut sums), cx, &|Visit { at, mut spare, sums, .. }| {
@@ -154,12 +161,12 @@ impl<'p, T: Real> Split<'p, T> {
             // A term without a gradient has about the slope of its chord from zero.
             let slope = if is_smooth { sums[2].sqrt() } else { sums[1].abs() / sums[0].sqrt() };
             let (gain, data) = (leaf.norm(cx)?, leaf.term.penalty().data());
-            force = force.max(leaf.weight * gain * slope);
+            largest_gradient = largest_gradient.max(leaf.weight * gain * slope);
             if let Some(data) = data.filter(|_| gain > 0.0) {
                 size = size.max(vector::norm(data, cx)? / gain);
             }
         }
-        Ok(Some(force / size).filter(|stiffness| stiffness.is_normal()).unwrap_or(1.0))
+        Ok(Some(largest_gradient / size).filter(|stiffness| stiffness.is_normal()).unwrap_or(1.0))
     }
 }
 

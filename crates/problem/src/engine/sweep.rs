@@ -1,7 +1,7 @@
 //! A fused pass over one term: tile by tile in cache, band by band on threads.
 //!
-//! Each tile is read from a [`Lifted`] vector through the leaf's stencil, and can push a force back through
-//! it. Neighbouring bands' stencils overlap, so the even bands run first and then the odd ones. Neither that
+//! Each tile is read from a [`CachedVector`] through the leaf's stencil, and can add a dual vector back through
+//! the stencil's adjoint. Neighbouring bands' stencils overlap, so the even bands run first and then the odd ones. Neither that
 //! order nor the order of the sums depends on the number of threads.
 
 use std::ops::Range;
@@ -10,14 +10,14 @@ use majorant_core::internal::{Window, kernels, vector};
 use majorant_core::{Context, Real, Result};
 use majorant_penalties::internal::Place;
 
-use super::{Leaf, Lifted};
+use super::{CachedVector, Leaf};
 
 /// The most arrays that a pass keeps.
 const STATES: usize = 3;
 
-/// Where a leaf's force goes: the sum at its node.
+/// The sum at a leaf's node, to which the leaf adds its `Lᵀu`.
 #[derive(Debug)]
-pub struct Force<'a, T> {
+pub struct Accumulator<'a, T> {
     /// The sum.
     pub target: &'a mut [T],
     /// Whether it holds anything yet.
@@ -29,7 +29,7 @@ pub struct Force<'a, T> {
 #[must_use]
 pub struct Pass<'a, T> {
     buffers: usize,
-    force: Option<Force<'a, T>>,
+    accumulator: Option<Accumulator<'a, T>>,
     states: [&'a mut [T]; STATES],
     sums: &'a mut [f64],
     maxima: &'a mut [f64],
@@ -41,9 +41,9 @@ impl<'a, T: Real> Pass<'a, T> {
         Self { buffers, ..Self::default() }
     }
 
-    /// Lets each tile [push](Sink::push), which it then must do exactly once.
-    pub fn pushing(self, force: Force<'a, T>) -> Self {
-        Self { force: Some(force), ..self }
+    /// Lets each tile [add](Sink::add) to the accumulator, which it then must do exactly once.
+    pub fn accumulating(self, accumulator: Accumulator<'a, T>) -> Self {
+        Self { accumulator: Some(accumulator), ..self }
     }
 
     /// Hands each tile its share of these arrays, which have the leaf's size and are in the order of
@@ -71,7 +71,7 @@ pub struct Visit<'a, 'w, T: Real> {
     pub at: Site<'a, T>,
     /// Working memory.
     pub spare: Spare<'a, T>,
-    /// Takes the force.
+    /// Takes the tile's dual vector.
     pub sink: Sink<'a, 'w, T>,
     /// The tile's share of the pass's arrays.
     pub states: [&'a mut [T]; STATES],
@@ -95,7 +95,7 @@ impl<'a, T> Spare<'a, T> {
     }
 }
 
-/// Adds a tile's force, through the adjoint of the leaf's stencil, to the sum at its node.
+/// Adds a tile's dual vector, through the adjoint of the leaf's stencil, to the sum at its node.
 #[derive(Debug)]
 pub struct Sink<'a, 'w, T: Real> {
     at: Site<'a, T>,
@@ -104,22 +104,22 @@ pub struct Sink<'a, 'w, T: Real> {
 }
 
 impl<T: Real> Sink<'_, '_, T> {
-    /// Pushes `scale × force`. It does nothing in a pass that does not push.
-    pub fn push(self, scale: f64, force: &[T]) {
+    /// Adds `scale × dual`. It does nothing in a pass that has no accumulator.
+    pub fn add(self, scale: f64, dual: &[T]) {
         let (Some(window), Site { leaf, place, .. }) = (self.window, self.at) else { return };
-        for (component, (force, row)) in force.chunks_exact(place.width).zip(place.rows()).enumerate() {
+        for (component, (dual, row)) in dual.chunks_exact(place.width).zip(place.rows()).enumerate() {
             match leaf.stencil {
-                Some(stencil) => stencil.scatter(component, force, place.start, scale, window),
+                Some(stencil) => stencil.scatter(component, dual, place.start, scale, window),
                 None if self.overwrite => {
-                    kernels::set_scaled(window.slice(row.start, row.len()), T::of(scale), force)
+                    kernels::set_scaled(window.slice(row.start, row.len()), T::of(scale), dual)
                 }
-                None => kernels::add_scaled(window.slice(row.start, row.len()), T::of(scale), force),
+                None => kernels::add_scaled(window.slice(row.start, row.len()), T::of(scale), dual),
             }
         }
     }
 
-    /// Pushes `scale × weights` through the stencil with its entries squared, for the diagonal of `Lᵀ diag(w) L`.
-    pub fn push_squared(self, scale: f64, weights: &[T]) {
+    /// Adds `scale × weights` through the stencil with its entries squared, for the diagonal of `Lᵀ diag(w) L`.
+    pub fn add_squared(self, scale: f64, weights: &[T]) {
         let Site { leaf, place, .. } = self.at;
         match (leaf.stencil, self.window) {
             (Some(stencil), Some(window)) => {
@@ -127,7 +127,7 @@ impl<T: Real> Sink<'_, '_, T> {
                     stencil.scatter_squared(component, weights, place.start, scale, window);
                 }
             }
-            (_, window) => Self { window, ..self }.push(scale, weights),
+            (_, window) => Self { window, ..self }.add(scale, weights),
         }
     }
 }
@@ -147,7 +147,7 @@ impl<'a, T: Real> Site<'a, T> {
     }
 
     /// The tile of `L v`, made in `buffer` unless it is stored in one piece.
-    pub fn image<'b>(&self, v: &'b Lifted<T>, buffer: &'b mut [T]) -> &'b [T] {
+    pub fn image<'b>(&self, v: &'b CachedVector<T>, buffer: &'b mut [T]) -> &'b [T] {
         self.stored(v).unwrap_or_else(|| {
             self.write_image(v, buffer);
             buffer
@@ -155,7 +155,7 @@ impl<'a, T: Real> Site<'a, T> {
     }
 
     /// The tile of the function's input: `L x` less the offset.
-    pub fn point<'b>(&self, x: &'b Lifted<T>, buffer: &'b mut [T]) -> &'b [T] {
+    pub fn point<'b>(&self, x: &'b CachedVector<T>, buffer: &'b mut [T]) -> &'b [T] {
         self.stored(x).filter(|_| self.leaf.applied.offset().is_none()).unwrap_or_else(|| {
             self.write_point(x, buffer);
             buffer
@@ -163,7 +163,7 @@ impl<'a, T: Real> Site<'a, T> {
     }
 
     /// Writes [`point`](Self::point) to `out`.
-    pub fn write_point(&self, x: &Lifted<T>, out: &mut [T]) {
+    pub fn write_point(&self, x: &CachedVector<T>, out: &mut [T]) {
         if let Some((stored, offset)) = self.stored(x).zip(self.leaf.applied.offset()) {
             return kernels::combine(out, T::ONE, stored, -T::ONE, &offset[self.place.start..]);
         }
@@ -171,13 +171,13 @@ impl<'a, T: Real> Site<'a, T> {
         self.leaf.applied.center(self.place, out);
     }
 
-    fn stored<'b>(&self, v: &'b Lifted<T>) -> Option<&'b [T]> {
+    fn stored<'b>(&self, v: &'b CachedVector<T>) -> Option<&'b [T]> {
         let Place { count, len, start, width } = self.place;
         let contiguous = self.leaf.stencil.is_none() && (count == 1 || width == len);
         contiguous.then(|| &v.nodes[self.leaf.node][start..start + count * width])
     }
 
-    fn write_image(&self, v: &Lifted<T>, out: &mut [T]) {
+    fn write_image(&self, v: &CachedVector<T>, out: &mut [T]) {
         let values = &v.nodes[self.leaf.node];
         for (component, (out, row)) in
             out.chunks_exact_mut(self.place.width).zip(self.place.rows()).enumerate()
@@ -246,9 +246,9 @@ type Job<'a, T> = (&'a Range<usize>, [&'a mut [T]; STATES], &'a mut [f64]);
 impl<T: Real> Leaf<'_, T> {
     /// Runs `task` on each tile.
     pub fn sweep(&self, pass: Pass<'_, T>, cx: &Context, task: &Task<'_, T>) -> Result<()> {
-        let Pass { buffers, force, mut states, sums, maxima } = pass;
+        let Pass { buffers, accumulator, mut states, sums, maxima } = pass;
         let mut overwrite = false;
-        let mut target = force.map(|Force { target, written }| {
+        let mut target = accumulator.map(|Accumulator { target, written }| {
             overwrite = !std::mem::replace(written, true);
             target
         });
@@ -307,7 +307,7 @@ impl<T: Real> Leaf<'_, T> {
         Ok(())
     }
 
-    /// The positions at the node to which a band pushes.
+    /// The positions at the node to which a band adds.
     fn footprint(&self, band: &Range<usize>) -> Vec<Range<usize>> {
         match self.stencil {
             Some(stencil) => stencil.footprint(band),

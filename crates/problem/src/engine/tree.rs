@@ -5,7 +5,7 @@ use majorant_core::{Context, Error, Operator, Real, Result, Scratch, Shape, Stat
 use majorant_penalties::internal::Applied;
 
 use super::optimality::Scale;
-use super::{Force, Leaf, Lifted, Pass, Visit, limits};
+use super::{Accumulator, CachedVector, Leaf, Pass, Visit, limits};
 use crate::{Evaluation, Problem, Start};
 
 /// The move off the start at which first curvatures are taken, as a share of the start's spread.
@@ -97,34 +97,39 @@ impl<'p, T: Real> Tree<'p, T> {
         self.sizes().enumerate().map(move |(node, size)| size.saturating_add(ghosts(node)))
     }
 
-    /// The number of values in a lifted vector.
-    pub fn lifted_size(&self) -> usize {
+    /// The number of values in a vector with its products.
+    pub fn cached_size(&self) -> usize {
         self.sizes_with_ghosts().fold(0, usize::saturating_add)
     }
 
     /// The zero vector.
-    pub fn lifted(&self) -> Result<Lifted<T>> {
+    pub fn zero_vector(&self) -> Result<CachedVector<T>> {
         let nodes = self.sizes_with_ghosts().map(Buffer::zeros).collect::<Result<_>>()?;
-        Ok(Lifted { nodes, len: self.shape.size() })
+        Ok(CachedVector { nodes, len: self.shape.size() })
     }
 
-    /// The first iterate, not yet lifted.
-    pub fn start(&self, problem: &Problem<'_, T>, from: Start<'_, T>, cx: &Context) -> Result<Lifted<T>> {
-        let mut x = self.lifted()?;
+    /// The first iterate, as yet without its products.
+    pub fn start(
+        &self,
+        problem: &Problem<'_, T>,
+        from: Start<'_, T>,
+        cx: &Context,
+    ) -> Result<CachedVector<T>> {
+        let mut x = self.zero_vector()?;
         from.write(problem, x.root_mut(), cx).map(|()| x)
     }
 
     /// A vector `v` of random signs, for which `‖L v‖²` has the trace of `LᵀL` as its mean.
-    pub fn probe(&self, cx: &Context) -> Result<Lifted<T>> {
-        let mut probe = self.lifted()?;
+    pub fn probe(&self, cx: &Context) -> Result<CachedVector<T>> {
+        let mut probe = self.zero_vector()?;
         let signs = Probe::new(0).over(self.shape).map(|number| T::ONE.copysign(T::of(number)));
         probe.root_mut().iter_mut().zip(signs).for_each(|(value, sign)| *value = sign);
-        self.lift(&mut probe, cx).map(|()| probe)
+        self.apply_operators(&mut probe, cx).map(|()| probe)
     }
 
     /// For each leaf, the multiple of the `probe` to add to `x` where its first curvature is taken. It is zero unless
     /// `x` fits the term all but exactly, and so sits on a kink whose curvature tells nothing of the run ahead.
-    pub fn nudges(&self, x: &Lifted<T>, probe: &Lifted<T>, cx: &Context) -> Result<Vec<T>> {
+    pub fn nudges(&self, x: &CachedVector<T>, probe: &CachedVector<T>, cx: &Context) -> Result<Vec<T>> {
         let [norm, spread] = Scale::norm_and_spread(x.root(), cx)?;
         let size = if spread > T::EPSILON.powf(0.75) * norm { spread } else { norm };
         let nudge = NUDGE * size / (self.shape.whole().size() as f64).sqrt();
@@ -144,14 +149,14 @@ impl<'p, T: Real> Tree<'p, T> {
     }
 
     /// `x` with its images.
-    pub fn lifted_from(&self, x: &[T], cx: &Context) -> Result<Lifted<T>> {
-        let mut lifted = self.lifted()?;
-        vector::copy(lifted.root_mut(), x, cx)?;
-        self.lift(&mut lifted, cx).map(|()| lifted)
+    pub fn cached_from(&self, x: &[T], cx: &Context) -> Result<CachedVector<T>> {
+        let mut cached = self.zero_vector()?;
+        vector::copy(cached.root_mut(), x, cx)?;
+        self.apply_operators(&mut cached, cx).map(|()| cached)
     }
 
     /// Computes a vector's images from its root: one product of each operator.
-    pub fn lift(&self, vector: &mut Lifted<T>, cx: &Context) -> Result<()> {
+    pub fn apply_operators(&self, vector: &mut CachedVector<T>, cx: &Context) -> Result<()> {
         for (index, &(parent, operator)) in self.branches.iter().enumerate() {
             let (earlier, later) = vector.nodes.split_at_mut(index + 1);
             let (input, output) = (operator.domain().size(), operator.codomain().size());
@@ -164,21 +169,21 @@ impl<'p, T: Real> Tree<'p, T> {
         Ok(())
     }
 
-    /// Writes `Σ Lₜᵀuₜ` to `out`, with one adjoint product of each operator. `push(t, force)` sweeps leaf
-    /// `t` and pushes its `uₜ`, or leaves it out. Returns the largest norm among the shares of the operators
+    /// Writes `Σ Lₜᵀuₜ` to `out`, with one adjoint product of each operator. `add(t, accumulator)` sweeps leaf
+    /// `t` and adds its `uₜ`, or leaves it out. Returns the largest norm among the shares of the operators
     /// that act on the unknown itself.
-    pub fn pull_back(
+    pub fn apply_adjoints(
         &self,
         out: &mut [T],
         cx: &Context,
-        mut push: impl FnMut(usize, Force<'_, T>) -> Result<()>,
+        mut add: impl FnMut(usize, Accumulator<'_, T>) -> Result<()>,
     ) -> Result<f64> {
         let mut gather = |node: usize, target: &mut [T], written: &mut bool| {
             // A leaf without a stencil goes first, since it need not clear the target.
             for has_stencil in [false, true] {
                 let is_next = |leaf: &Leaf<'_, T>| leaf.node == node && leaf.stencil.is_some() == has_stencil;
                 let mut here = self.leaves.iter().enumerate().filter(|(_, leaf)| is_next(leaf));
-                here.try_for_each(|(index, _)| push(index, Force { target, written }))?;
+                here.try_for_each(|(index, _)| add(index, Accumulator { target, written }))?;
             }
             Ok::<_, Error>(())
         };
@@ -186,20 +191,20 @@ impl<'p, T: Real> Tree<'p, T> {
         let (mut out_written, mut largest) = (false, 0.0_f64);
         for (index, &(parent, operator)) in self.branches.iter().enumerate().rev() {
             let mut written = waiting[index + 1].is_some();
-            let mut force =
+            let mut dual =
                 waiting[index + 1].take().map_or_else(|| cx.scratch(operator.codomain().size()), Ok)?;
-            gather(index + 1, &mut force, &mut written)?;
+            gather(index + 1, &mut dual, &mut written)?;
             if !written {
                 continue;
             }
             cx.count_products(0, 1);
             if parent == 0 && !std::mem::replace(&mut out_written, true) {
-                operator.adjoint(&force, out, cx)?;
+                operator.adjoint(&dual, out, cx)?;
                 largest = vector::norm(out, cx)?;
                 continue;
             }
             let mut share = cx.scratch(operator.domain().size())?;
-            operator.adjoint(&force, &mut share, cx)?;
+            operator.adjoint(&dual, &mut share, cx)?;
             match &mut waiting[parent] {
                 Some(sum) => vector::add_scaled(sum, 1.0, &share, cx)?,
                 None if parent > 0 => waiting[parent] = Some(share),
@@ -217,7 +222,7 @@ impl<'p, T: Real> Tree<'p, T> {
     }
 
     /// The objective and the violation at `x`.
-    pub fn evaluate(&self, x: &Lifted<T>, cx: &Context) -> Result<Evaluation> {
+    pub fn evaluate(&self, x: &CachedVector<T>, cx: &Context) -> Result<Evaluation> {
         let (mut values, mut excesses) = (vec![0.0; self.leaves.len()], vec![[0.0; 2]; self.leaves.len()]);
         for ((leaf, value), excess) in self.leaves.iter().zip(values.chunks_mut(1)).zip(&mut excesses) {
             leaf.sweep(

@@ -5,7 +5,7 @@ use majorant_core::internal::{Probe, vector};
 use majorant_core::{Array, Context, OperatorExt, Shape};
 use majorant_operators::{Compose, Convolution, Diagonal, DifferenceBoundary, Gradient, Identity};
 use majorant_penalties::{Bounds, Huber, Hyperbolic, IntoPenalty, Quadratic};
-use majorant_problem::engine::{Conditioner, Objective};
+use majorant_problem::engine::{Objective, PreconditionerState};
 use majorant_problem::{Preconditioner, Problem};
 
 fn random(dims: impl AsRef<[usize]>, seed: u64) -> Array<f64> {
@@ -49,9 +49,9 @@ fn value_and_gradient_match_the_plain_twin() {
         }
         let found = [1, 2].map(|threads| {
             let cx = &Context::with_threads(threads).unwrap();
-            let (mut objective, lifted) = Objective::start(&problem, (&x).into(), cx).unwrap();
+            let (mut objective, cached) = Objective::start(&problem, (&x).into(), cx).unwrap();
             let mut gradient = vec![f64::NAN; x.len()];
-            let slope = objective.gradient(&lifted, &mut gradient, cx).unwrap();
+            let slope = objective.gradient(&cached, &mut gradient, cx).unwrap();
             assert!((slope.optimality.objective / value - 1.0).abs() < 1e-12, "{dims:?}");
             assert!((problem.evaluate(&x, cx).unwrap().objective / value - 1.0).abs() < 1e-12, "{dims:?}");
             assert!(vector::distance(&gradient, &expected, cx).unwrap() <= 1e-13 * slope.norm, "{dims:?}");
@@ -77,7 +77,7 @@ fn preconditioners_invert_what_they_claim_to() {
     };
     let precondition = |problem: &Problem<'_, f64>, choice: Preconditioner<f64>| {
         let ((objective, x), mut out) = (Objective::start(problem, (&g).into(), cx).unwrap(), g.clone());
-        Conditioner::new(&choice, &objective, &x, cx)
+        PreconditionerState::new(&choice, &objective, &x, cx)
             .unwrap()
             .apply(&g, 1.0, 1.0, &mut out, cx)
             .map(|()| out)

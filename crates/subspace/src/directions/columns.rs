@@ -3,7 +3,7 @@
 use std::ops::RangeBounds;
 
 use majorant_core::{Context, Error, Real, Result, State, keep};
-use majorant_problem::engine::{Conditioner, Leaf, Lifted, Objective};
+use majorant_problem::engine::{CachedVector, Iterate, Leaf};
 
 use super::separable::Separable;
 
@@ -11,14 +11,8 @@ use super::separable::Separable;
 /// updates them.
 #[derive(Debug)]
 pub struct Columns<'a, 'p, T: Real> {
-    pub(crate) objective: &'a Objective<'p, T>,
-    pub(crate) conditioner: &'a Conditioner<T>,
-    pub(crate) x: &'a Lifted<T>,
-    pub(crate) gradient: &'a [T],
-    pub(crate) norm: f64,
-    pub(crate) stationarity: f64,
-    pub(crate) iteration: usize,
-    pub(crate) d: &'a mut [Lifted<T>],
+    pub(crate) at: &'a Iterate<'p, T>,
+    pub(crate) d: &'a mut [CachedVector<T>],
     pub(crate) workspace: &'a mut Workspace<'p, T>,
     pub(crate) cx: &'a Context,
 }
@@ -26,7 +20,7 @@ pub struct Columns<'a, 'p, T: Real> {
 /// What is kept between iterations besides the columns.
 #[derive(Debug)]
 pub(crate) struct Workspace<'p, T: Real> {
-    pub(super) vectors: Option<[Lifted<T>; 2]>,
+    pub(super) vectors: Option<[CachedVector<T>; 2]>,
     pub(super) separable: Option<Separable<'p, T>>,
     /// For each column, an estimate of its products' relative error, in units of a fresh product's.
     pub(crate) drift: Vec<f64>,
@@ -53,23 +47,23 @@ impl<T: Real> Columns<'_, '_, T> {
 
     /// The number `k` of steps made.
     pub fn iteration(&self) -> usize {
-        self.iteration
+        self.at.count
     }
 
     /// The iterate.
     pub fn x(&self) -> &[T] {
-        self.x.root()
+        self.at.x.root()
     }
 
     /// The gradient `g` there.
     pub fn gradient(&self) -> &[T] {
-        self.gradient
+        &self.at.gradient
     }
 
     /// Sets a column to `−P g`, at the cost of one forward product.
     pub fn set_descent(&mut self, column: usize) -> Result<()> {
-        let (conditioner, norm, cx) = (self.conditioner, self.norm, self.cx);
-        self.set(column, |_, gradient, out| conditioner.apply(gradient, norm, -1.0, out, cx))
+        let (at, cx) = (self.at, self.cx);
+        self.set(column, |_, gradient, out| at.precondition(gradient, -1.0, out, cx))
     }
 
     /// Sets a column to what `write(x, g, column)` leaves there, at the cost of one forward product.
@@ -79,16 +73,16 @@ impl<T: Real> Columns<'_, '_, T> {
         write: impl FnOnce(&[T], &[T], &mut [T]) -> Result<()>,
     ) -> Result<()> {
         Self::check_index(column, self.d.len())?;
-        write(self.x.root(), self.gradient, self.d[column].root_mut())?;
+        write(self.at.x.root(), &self.at.gradient, self.d[column].root_mut())?;
         self.workspace.drift[column] = 1.0;
-        self.objective.tree.lift(&mut self.d[column], self.cx)
+        self.at.objective.tree.apply_operators(&mut self.d[column], self.cx)
     }
 
     /// Sets a column to the iterate.
     pub fn set_iterate(&mut self, column: usize) -> Result<()> {
         Self::check_index(column, self.d.len())?;
         self.workspace.drift[column] = 1.0;
-        self.d[column].combine(0.0, &[(1.0, self.x)], self.cx)
+        self.d[column].combine(0.0, &[(1.0, &self.at.x)], self.cx)
     }
 
     /// Adds `weight` times the column `other` to `column`.

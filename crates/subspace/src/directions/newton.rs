@@ -10,9 +10,8 @@ use super::{Columns, Directions};
 const ROUNDING_ALLOWANCE: usize = 4;
 
 fn system<'a, T: Real>(d: &Columns<'a, '_, T>) -> (NewtonSystem<'a, T>, usize) {
-    let Columns { objective, conditioner, x, gradient, .. } = *d;
-    let system = NewtonSystem { objective, conditioner, curvature: Curvature::Hessian, x, gradient };
-    (system, ROUNDING_ALLOWANCE.saturating_mul(objective.tree.shape().whole().size()))
+    let system = NewtonSystem { at: d.at, curvature: Curvature::Hessian };
+    (system, ROUNDING_ALLOWANCE.saturating_mul(d.at.objective.tree.shape().whole().size()))
 }
 
 /// `[dₖˡ, dₖ₋₁, …, dₖ₋ₘ]`, where `dₖˡ` is the first iterate of conjugate gradients with `‖∇²F d + g‖ ≤ η ‖g‖`
@@ -37,14 +36,17 @@ impl<T: Real> Directions<T> for MmNewton {
 
     fn update(&mut self, d: &mut Columns<'_, '_, T>) -> Result<()> {
         d.rotate(1..)?;
-        let ((system, limit), tree, forcing) =
-            (system(d), &d.objective.tree, attainable_forcing::<T>(self.forcing, d.stationarity));
+        let ((system, limit), tree, forcing) = (
+            system(d),
+            &d.at.objective.tree,
+            attainable_forcing::<T>(self.forcing, d.at.info.optimality.stationarity),
+        );
         let [z, p] = match &mut d.workspace.vectors {
             Some(vectors) => vectors,
-            absent => absent.insert([tree.lifted()?, tree.lifted()?]),
+            absent => absent.insert([tree.zero_vector()?, tree.zero_vector()?]),
         };
         system
-            .solve(forcing, limit, [&mut d.d[0], z, p], &mut d.cx.scratch(d.gradient.len())?, d.cx)
+            .solve(forcing, limit, [&mut d.d[0], z, p], &mut d.cx.scratch(d.at.gradient.len())?, d.cx)
             .map(drop)
     }
 
@@ -88,14 +90,14 @@ impl<T: Real> Directions<T> for SesopTn {
     fn update(&mut self, d: &mut Columns<'_, '_, T>) -> Result<()> {
         d.rotate(3..)?;
         let ((system, limit), cx, forcing) =
-            (system(d), d.cx, attainable_forcing::<T>(self.forcing, d.stationarity));
+            (system(d), d.cx, attainable_forcing::<T>(self.forcing, d.at.info.optimality.stationarity));
         d.workspace.drift.iter_mut().take(3).for_each(|drift| *drift = 1.0);
-        let mut residual = cx.scratch(d.gradient.len())?;
+        let mut residual = cx.scratch(d.at.gradient.len())?;
         if let [first, second, third, ..] = &mut *d.d {
             system.solve(forcing, limit, [first, second, third], &mut residual, cx)?;
         }
         let norm = vector::norm(&residual, cx)?;
-        d.set(1, |_, _, out| system.conditioner.apply(&residual, norm, 1.0, out, cx))
+        d.set(1, |_, _, out| system.at.preconditioner.apply(&residual, norm, 1.0, out, cx))
     }
 
     fn needs_curvature(&self) -> bool {

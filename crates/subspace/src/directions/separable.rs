@@ -44,11 +44,11 @@ impl<T: Real> Directions<T> for MemoryDescent {
         d.rotate(1..)?;
         // Any positive `c` gives descent, so one that varies is renewed ever more rarely.
         let kept = d.workspace.separable.take().filter(|kept| {
-            let weights = d.objective.tree.leaves.iter().map(|leaf| &leaf.weight);
-            weights.eq(&kept.weights) && (kept.is_constant || !d.iteration.is_power_of_two())
+            let weights = d.at.objective.tree.leaves.iter().map(|leaf| &leaf.weight);
+            weights.eq(&kept.weights) && (kept.is_constant || !d.at.count.is_power_of_two())
         });
         let model = kept.map_or_else(|| Separable::new(self.by_coordinate, d), Ok)?;
-        let (leaves, cx) = (&d.objective.tree.leaves, d.cx);
+        let (leaves, cx) = (&d.at.objective.tree.leaves, d.cx);
         d.set(0, |x, gradient, p| model.minimise(leaves, x, gradient, p, cx))?;
         d.workspace.separable = Some(model);
         Ok(())
@@ -84,7 +84,7 @@ pub(super) struct Separable<'p, T: Real> {
 
 impl<'p, T: Real> Separable<'p, T> {
     fn new(by_coordinate: bool, d: &Columns<'_, 'p, T>) -> Result<Self> {
-        let leaves = &d.objective.tree.leaves;
+        let leaves = &d.at.objective.tree.leaves;
         let is_potential = |leaf: &Leaf<'_, T>| {
             let (penalty, facts, layout) = (leaf.term.penalty(), leaf.applied.facts(), leaf.applied.layout());
             let is_elementwise = leaf.is_direct() && leaf.applied.span() == 1 && layout.rows() == 1;
@@ -93,10 +93,10 @@ impl<'p, T: Real> Separable<'p, T> {
         };
         let h = leaves.iter().position(is_potential).filter(|_| leaves.len() > 1);
         let steps = if by_coordinate {
-            inverse_diagonal(d.objective, d.x, h, PROBES, d.cx)?.to_vec()
+            inverse_diagonal(&d.at.objective, &d.at.x, h, PROBES, d.cx)?.to_vec()
         } else {
-            let bound = d.objective.curvature_bound(h, d.cx)?;
-            vec![T::of(if bound > 0.0 { bound.recip() } else { 1.0 }); d.gradient.len()]
+            let bound = d.at.objective.curvature_bound(h, d.cx)?;
+            vec![T::of(if bound > 0.0 { bound.recip() } else { 1.0 }); d.at.gradient.len()]
         };
         Ok(Self {
             potential: h.map(|h| (h, leaves[h].applied.scaled_by(steps.clone()))),

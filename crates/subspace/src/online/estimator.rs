@@ -4,15 +4,14 @@ use std::fmt;
 
 use majorant_core::internal::{Buffer, kernels};
 use majorant_core::{Context, Error, Real, Result};
-use majorant_problem::engine::Objective;
-use majorant_problem::engine::REFRESH;
+use majorant_problem::engine::{Iterate, Objective, REFRESH};
 use majorant_problem::{Problem, Start};
 
 use super::moments::{Moments, PANEL, check_moments, check_samples};
 use super::recursion::Recursion;
 use super::{NAME, OnlineMms};
 use crate::Directions;
-use crate::descent::Descent;
+use crate::subspace::Descent;
 
 /// The relative error that rounding may leave in `Rₙh − rₙ`, with that of the recursion.
 const NOISE: f64 = 1e-13;
@@ -46,7 +45,7 @@ impl<'p, T: Real> OnlineEstimator<'p, T> {
         objective.majorant = method.parts.majorant.clone();
         Ok(Self {
             recursion: Recursion::new(h.root(), directions.count())?,
-            descent: Descent::new(&method.parts, directions, objective, h, &cx)?,
+            descent: method.parts.descent(directions, objective, h, &cx)?,
             misfit: Buffer::zeros(size)?,
             moments,
             cx,
@@ -77,30 +76,33 @@ impl<'p, T: Real> OnlineEstimator<'p, T> {
     pub fn push_moments(&mut self, matrix: &[T], vector: &[T]) -> Result<()> {
         check_moments(matrix, vector, self.misfit.len())?;
         self.moments.replace(matrix, vector);
-        self.recursion.restart(self.descent.x.root(), &mut self.moments);
+        self.recursion.restart(self.descent.at.x.root(), &mut self.moments);
         self.step()
     }
 
     /// Makes one more step on `Fₙ`, with no new data. Repeated, this is the batch method.
     pub fn step(&mut self) -> Result<()> {
         self.measure()?;
-        if self.descent.refine(&self.cx)? {
+        if self.descent.refine_surrogates(&self.cx)? {
             self.measure()?;
         }
         let Self { descent, moments, recursion, misfit, cx } = self;
         // Such a gradient is rounding error, which would lead far astray where `Rₙ` is singular.
-        if descent.info.optimality.stationarity <= (4.0 * T::EPSILON).max(NOISE) {
+        if descent.at.info.optimality.stationarity <= (4.0 * T::EPSILON).max(NOISE) {
             return Ok(());
         }
-        descent.choose(cx)?;
+        descent.choose_directions(cx)?;
         recursion.set_columns(&descent.d, moments);
-        let moved = descent.descend(Some(&recursion.quadratic(misfit)), cx);
+        let moved = descent
+            .search(Some(&recursion.quadratic(misfit)), cx)
+            .and_then(|is_finite| is_finite.then(|| descent.advance(cx)).transpose());
         match moved {
-            Ok(Some(over)) if !descent.count.is_multiple_of(REFRESH) => {
-                recursion.advance(&descent.s, over, descent.d[over].root(), descent.x.root());
+            Ok(Some(())) if !descent.at.count.is_multiple_of(REFRESH) => {
+                let spare = descent.rule.directions.spare();
+                recursion.advance(&descent.s, spare, descent.d[spare].root(), descent.at.x.root());
             }
             // Against drift, and after a failure that may have come before or after the move.
-            _ => recursion.restart(descent.x.root(), moments),
+            _ => recursion.restart(descent.at.x.root(), moments),
         }
         if moved?.is_some() {
             return Ok(());
@@ -110,11 +112,11 @@ impl<'p, T: Real> OnlineEstimator<'p, T> {
         Err(Error::invalid(format!("the step of {NAME} is not finite; {expected}")))
     }
 
-    /// Finds `∇Fₙ(h) = Rₙh − rₙ + ∇Ψ(h)`, and its size beside those three forces.
+    /// Finds `∇Fₙ(h) = Rₙh − rₙ + ∇Ψ(h)`, and its size beside those three.
     fn measure(&mut self) -> Result<()> {
-        let Descent { objective, x, gradient, info, .. } = &mut self.descent;
+        self.descent.at.update_gradient(&self.cx)?;
+        let Iterate { gradient, info, .. } = &mut self.descent.at;
         let (image, vector) = (self.recursion.image(), &self.moments.vector[..]);
-        *info = objective.gradient(x, gradient, &self.cx)?;
         kernels::combine(&mut self.misfit, 1.0, image, -1.0, vector);
         let mut square = 0.0;
         for (g, misfit) in gradient.iter_mut().zip(self.misfit.iter()) {
@@ -122,20 +124,20 @@ impl<'p, T: Real> OnlineEstimator<'p, T> {
             *g = T::of(sum);
             square += sum * sum;
         }
-        let force = info.norm.max(kernels::dot(image, image).max(kernels::dot(vector, vector)).sqrt());
+        let scale = info.norm.max(kernels::dot(image, image).max(kernels::dot(vector, vector)).sqrt());
         info.norm = square.sqrt();
-        info.optimality.stationarity = if square == 0.0 { 0.0 } else { info.norm / force };
+        info.optimality.stationarity = if square == 0.0 { 0.0 } else { info.norm / scale };
         Ok(())
     }
 
     /// The estimate `h`.
     pub fn estimate(&self) -> &[T] {
-        self.descent.x.root()
+        self.descent.at.x.root()
     }
 
     /// `‖∇Fₙ(hₙ)‖`, where the last step began.
     pub fn gradient_norm(&self) -> f64 {
-        self.descent.info.norm
+        self.descent.at.info.norm
     }
 
     /// The number of products of `Rₙ` with a vector so far.
@@ -147,8 +149,8 @@ impl<'p, T: Real> OnlineEstimator<'p, T> {
 impl<T: Real> fmt::Debug for OnlineEstimator<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("OnlineEstimator")
-            .field("shape", self.descent.objective.tree.shape())
-            .field("steps", &self.descent.count)
+            .field("shape", self.descent.at.objective.tree.shape())
+            .field("steps", &self.descent.at.count)
             .finish_non_exhaustive()
     }
 }

@@ -2,7 +2,7 @@
 
 use majorant_core::internal::{Buffer, kernels};
 use majorant_core::{Real, Result};
-use majorant_problem::engine::Lifted;
+use majorant_problem::engine::CachedVector;
 
 use super::moments::{Moments, Update, widen};
 
@@ -60,7 +60,7 @@ impl Recursion {
     }
 
     /// Finds `Rₙ D`. Columns that are known are told by their values, so a rule may move them as it likes.
-    pub(super) fn set_columns<T: Real>(&mut self, d: &[Lifted<T>], moments: &mut Moments) {
+    pub(super) fn set_columns<T: Real>(&mut self, d: &[CachedVector<T>], moments: &mut Moments) {
         for (Pair { v, image }, column) in self.spare.iter_mut().zip(d) {
             widen(v, column.root());
             match self.columns.iter().chain([&self.h]).find(|known| known.v[..] == v[..]) {

@@ -108,7 +108,7 @@ impl<T: Real> OuterLoop<T> for Graduated {
     fn reinstate(&self, inner: &mut Subproblem<'_, '_, T>) -> Result<()> {
         let Some(stage) = self.stage else { return Ok(()) };
         for index in 0..inner.terms() {
-            let Leaf { term, weight, .. } = inner.descent.objective.tree.leaves[index];
+            let Leaf { term, weight, .. } = inner.descent.at.objective.tree.leaves[index];
             if term.penalty().facts().convex || (weight == 0.0 && stage == 0) {
                 continue;
             }
@@ -122,7 +122,7 @@ impl<T: Real> OuterLoop<T> for Graduated {
                     None => own,
                 },
             };
-            inner.descent.objective.set_function(index, function);
+            inner.descent.at.objective.set_function(index, function);
         }
         Ok(())
     }

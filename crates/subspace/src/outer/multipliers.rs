@@ -48,8 +48,8 @@ impl Multipliers {
 }
 
 /// The largest `γ ‖M‖ ‖r‖`.
-fn pull<T: Real>(inner: &Subproblem<'_, '_, T>) -> Result<f64> {
-    let (leaves, distances) = (&inner.descent.objective.tree.leaves, &inner.descent.info.distances);
+fn coming_change<T: Real>(inner: &Subproblem<'_, '_, T>) -> Result<f64> {
+    let (leaves, distances) = (&inner.descent.at.objective.tree.leaves, &inner.descent.at.info.distances);
     leaves.iter().zip(distances).enumerate().try_fold(0.0, |most: f64, (term, (leaf, distance))| {
         Ok(most.max(inner.gamma(term).unwrap_or(0.0) * leaf.norm(inner.cx)? * distance))
     })
@@ -57,13 +57,13 @@ fn pull<T: Real>(inner: &Subproblem<'_, '_, T>) -> Result<f64> {
 
 impl<T: Real> OuterLoop<T> for Multipliers {
     fn advance(&mut self, inner: &mut Subproblem<'_, '_, T>) -> Result<()> {
-        let (steps, bound) = (inner.steps(), pull(inner)?);
+        let (steps, bound) = (inner.steps(), coming_change(inner)?);
         let is_solved = inner.gradient_norm() <= ACCURACY * self.share.unwrap_or(1.0) * bound;
         let is_due = steps >= *STEPS.end() || (is_solved && steps >= *STEPS.start()) || inner.is_stalled();
         if bound == 0.0 || !is_due {
             return Ok(());
         }
-        let info = inner.descent.info.clone();
+        let info = inner.descent.at.info.clone();
         inner.update_multipliers()?;
 
         // A larger γ trades stationarity for feasibility, and the residual is the worse of the two.
@@ -82,7 +82,7 @@ impl<T: Real> OuterLoop<T> for Multipliers {
         self.distances = info.distances;
 
         // The gradient changes by Σ γ Mᵀr.
-        let (change, bound) = (inner.settle()?, pull(inner)?);
+        let (change, bound) = (inner.settle()?, coming_change(inner)?);
         if bound > 0.0 {
             self.share = Some(change / bound);
         }

@@ -73,7 +73,7 @@ impl PMms {
             return inner.gradient_norm() < self.epsilon;
         }
         // The last bound falls even if the violation cannot, so that an infeasible problem shows itself.
-        let optimality = &inner.descent.info.optimality;
+        let optimality = &inner.descent.at.info.optimality;
         let error = optimality.violation.max(optimality.gap).min(self.gammas[1].sqrt().recip());
         error > 0.0 && (inner.stationarity() <= error || inner.is_stalled())
     }
@@ -93,7 +93,7 @@ impl<T: Real> OuterLoop<T> for PMms {
         self.gammas = [last, check::positive("the schedule's γ", gamma)?];
         self.epsilon = check::non_negative("the schedule's ε", epsilon)?;
 
-        let (value, smoothed) = (inner.descent.info.optimality.objective, inner.descent.info.smoothed);
+        let (value, smoothed) = (inner.descent.at.info.optimality.objective, inner.descent.at.info.smoothed);
         let unmoved = value + gamma / last * (smoothed - value);
         if self.j > 1 && !self.cold {
             let factor = (last.recip() - gamma.recip()) / (earlier.recip() - last.recip());
@@ -101,7 +101,7 @@ impl<T: Real> OuterLoop<T> for PMms {
         }
         for term in 0..inner.terms() {
             let Some(old) = inner.gamma(term) else { continue };
-            let leaf = &inner.descent.objective.tree.leaves[term];
+            let leaf = &inner.descent.at.objective.tree.leaves[term];
             let new = match self.schedule {
                 // The subproblem's squared distances carry a half.
                 Some(_) => gamma * leaf.weight * if leaf.applied.has_exterior() { 1.0 } else { 2.0 },
@@ -112,7 +112,7 @@ impl<T: Real> OuterLoop<T> for PMms {
         }
         if self.j > 2 && !self.cold && !self.unguarded {
             inner.settle()?;
-            if inner.descent.info.smoothed > unmoved + TOLERATED_RISE * unmoved.abs() {
+            if inner.descent.at.info.smoothed > unmoved + TOLERATED_RISE * unmoved.abs() {
                 inner.retract()?;
             }
         }

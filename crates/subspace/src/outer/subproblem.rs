@@ -4,10 +4,10 @@ use std::fmt;
 
 use majorant_core::internal::check;
 use majorant_core::{Context, Progress, Real, Result, Run, State, Status, keep};
-use majorant_problem::engine::{GradientInfo, Lifted};
+use majorant_problem::engine::{CachedVector, GradientInfo};
 
 use super::OuterLoop;
-use crate::descent::Descent;
+use crate::subspace::Descent;
 
 /// The smooth problem on which an [`OuterLoop`]'s steps work. Terms and constraints have their numbers in the
 /// [`Problem`](crate::Problem).
@@ -15,7 +15,7 @@ pub struct Subproblem<'a, 'p, T: Real> {
     pub(super) descent: &'a mut Descent<'p, T>,
     pub(super) cx: &'a Context,
     /// The iterate at the last extrapolation.
-    mark: &'a mut Option<Lifted<T>>,
+    mark: &'a mut Option<CachedVector<T>>,
     /// The step count when it was last changed.
     begun: usize,
     changed: bool,
@@ -24,32 +24,32 @@ pub struct Subproblem<'a, 'p, T: Real> {
 impl<T: Real> Subproblem<'_, '_, T> {
     /// The number of steps made in all.
     pub fn iteration(&self) -> usize {
-        self.descent.count
+        self.descent.at.count
     }
 
     /// The number of steps made since it was last changed.
     pub fn steps(&self) -> usize {
-        self.descent.count - self.begun
+        self.descent.at.count - self.begun
     }
 
     /// The number of terms and constraints.
     pub fn terms(&self) -> usize {
-        self.descent.objective.tree.leaves.len()
+        self.descent.at.objective.tree.leaves.len()
     }
 
     /// How near the iterate is to a solution of the problem itself.
     pub fn progress(&self) -> Progress {
-        self.descent.info.progress()
+        self.descent.at.info.progress()
     }
 
     /// The norm of the subproblem's gradient.
     pub fn gradient_norm(&self) -> f64 {
-        self.descent.info.norm
+        self.descent.at.info.norm
     }
 
     /// That norm relative to the problem's own scale.
     pub fn stationarity(&self) -> f64 {
-        self.descent.info.optimality.stationarity
+        self.descent.at.info.optimality.stationarity
     }
 
     /// Whether rounding keeps the steps from solving it any better. Unless it is changed, the run then ends.
@@ -59,27 +59,27 @@ impl<T: Real> Subproblem<'_, '_, T> {
 
     /// The `γ` of a constraint or a nonsmooth term.
     pub fn gamma(&self, term: usize) -> Option<f64> {
-        self.descent.objective.gamma(term)
+        self.descent.at.objective.gamma(term)
     }
 
     /// Changes a `γ`. The multiplier `γ s` stays as it is.
     pub fn set_gamma(&mut self, term: usize, gamma: f64) -> Result<()> {
         self.changed = true;
-        self.descent.objective.set_gamma(term, gamma, self.cx)
+        self.descent.at.objective.set_gamma(term, gamma, self.cx)
     }
 
     /// Sets each shift to `M x + s − P(M x + s)`.
     pub fn update_multipliers(&mut self) -> Result<()> {
         self.changed = true;
-        self.descent.objective.update_shifts(&self.descent.x, self.cx)
+        self.descent.at.objective.update_shifts(&self.descent.at.x, self.cx)
     }
 
     /// Moves the iterate on by `factor` times its change since the last call. The first call moves nothing.
     pub fn extrapolate(&mut self, factor: f64) -> Result<()> {
-        let (factor, x) = (check::finite("the factor", factor)?, &mut self.descent.x);
+        let (factor, x) = (check::finite("the factor", factor)?, &mut self.descent.at.x);
         self.changed = true;
         let Some(mark) = self.mark else {
-            return self.mark.insert(self.descent.objective.tree.lifted()?).combine(
+            return self.mark.insert(self.descent.at.objective.tree.zero_vector()?).combine(
                 0.0,
                 &[(1.0, x)],
                 self.cx,
@@ -92,13 +92,13 @@ impl<T: Real> Subproblem<'_, '_, T> {
 
     /// What the last gradient pass found.
     pub(crate) fn info(&self) -> &GradientInfo {
-        &self.descent.info
+        &self.descent.at.info
     }
 
     /// Takes back the move of the last extrapolation.
     pub(super) fn retract(&mut self) -> Result<()> {
         self.changed = true;
-        self.mark.iter().try_for_each(|mark| self.descent.x.combine(0.0, &[(1.0, mark)], self.cx))
+        self.mark.iter().try_for_each(|mark| self.descent.at.x.combine(0.0, &[(1.0, mark)], self.cx))
     }
 
     /// Says that the objective was changed by other means.
@@ -108,7 +108,7 @@ impl<T: Real> Subproblem<'_, '_, T> {
 
     /// Brings the gradient up to date at once, and returns the norm of its change.
     pub(super) fn settle(&mut self) -> Result<f64> {
-        (self.changed, self.begun) = (false, self.descent.count);
+        (self.changed, self.begun) = (false, self.descent.at.count);
         self.descent.resume(self.cx)
     }
 }
@@ -123,7 +123,7 @@ impl<T: Real> fmt::Debug for Subproblem<'_, '_, T> {
 pub(crate) struct Nested<'p, T: Real> {
     outer: Box<dyn OuterLoop<T>>,
     descent: Descent<'p, T>,
-    mark: Option<Lifted<T>>,
+    mark: Option<CachedVector<T>>,
     begun: usize,
     end: Option<Status>,
 }
@@ -152,8 +152,8 @@ impl<T: Real> Run<T> for Nested<'_, T> {
         self.end = match descent.end {
             Some(Status::NotFinite) => descent.end,
             // The outer loop may still change a subproblem that has stalled.
-            _ if descent.objective.is_penalised() => {
-                descent.objective.diagnose(&descent.x, &descent.info, cx)?
+            _ if descent.at.objective.is_penalised() => {
+                descent.at.objective.diagnose(&descent.at.x, &descent.at.info, cx)?
             }
             _ => None,
         };
@@ -161,7 +161,7 @@ impl<T: Real> Run<T> for Nested<'_, T> {
     }
 
     fn progress(&self) -> Progress {
-        self.descent.info.progress().ending_if(self.end)
+        self.descent.at.info.progress().ending_if(self.end)
     }
 
     fn x(&self) -> &[T] {

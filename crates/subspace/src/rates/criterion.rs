@@ -78,8 +78,8 @@ impl<'p> Criterion<'p> {
     }
 
     pub(super) fn at(&mut self, h: &[f64]) -> Result<Point> {
-        let (lifted, mut gradient) = (self.objective.tree.lifted_from(h, &self.cx)?, vec![0.0; self.size]);
-        let mut value = self.objective.gradient(&lifted, &mut gradient, &self.cx)?.optimality.objective;
+        let (cached, mut gradient) = (self.objective.tree.cached_from(h, &self.cx)?, vec![0.0; self.size]);
+        let mut value = self.objective.gradient(&cached, &mut gradient, &self.cx)?.optimality.objective;
         let mut magnitude = value.abs();
         if let Some((matrix, vector)) = self.moments {
             for (i, row) in matrix.chunks_exact(self.size).enumerate() {
@@ -95,12 +95,12 @@ impl<'p> Criterion<'p> {
     /// `∇²F(h)` or `A(h)`.
     pub(super) fn curvature(&self, kind: Curvature, h: &[f64]) -> Result<Symmetric> {
         let (tree, cx) = (&self.objective.tree, &self.cx);
-        let (h, mut unit) = (tree.lifted_from(h, cx)?, tree.lifted()?);
+        let (h, mut unit) = (tree.cached_from(h, cx)?, tree.zero_vector()?);
         Symmetric::from_columns(self.size, |j, column| {
             unit.root_mut().fill(0.0);
             unit.root_mut()[j] = 1.0;
-            tree.lift(&mut unit, cx)?;
-            self.objective.bend(kind, &h, &unit, column, cx)?;
+            tree.apply_operators(&mut unit, cx)?;
+            self.objective.curvature_product(kind, &h, &unit, column, cx)?;
             if let Some((matrix, _)) = self.moments {
                 kernels::add_scaled(column, 1.0, &matrix[j * self.size..][..self.size]);
             }

@@ -24,8 +24,8 @@ impl<T: Real> Directions<T> for DampedNewton {
     }
 
     fn update(&mut self, d: &mut Columns<'_, '_, T>) -> Result<()> {
-        let gradient = DVector::from_iterator(d.gradient.len(), d.gradient.iter().map(|g| g.to_f64()));
-        let mu = Some(DAMPING * d.norm / d.objective.spread()).filter(|mu| mu.is_finite());
+        let gradient = DVector::from_iterator(d.at.gradient.len(), d.at.gradient.iter().map(|g| g.to_f64()));
+        let mu = Some(DAMPING * d.at.info.norm / d.at.objective.spread()).filter(|mu| mu.is_finite());
         let direction = solve(hessian(d)?, mu.unwrap_or(0.0), -gradient);
         d.set(0, |_, _, out| {
             out.iter_mut().zip(&direction).for_each(|(out, &value)| *out = T::of(value));
@@ -40,7 +40,7 @@ impl<T: Real> Directions<T> for DampedNewton {
 
 /// `∇²F`, column by column. It uses up the first column of `D`.
 fn hessian<T: Real>(d: &mut Columns<'_, '_, T>) -> Result<DMatrix<f64>> {
-    let (size, cx) = (d.gradient.len(), d.cx);
+    let (size, cx) = (d.at.gradient.len(), d.cx);
     let mut entries = Vec::with_capacity(size * size);
     let mut column = cx.scratch(size)?;
     for index in 0..size {
@@ -49,7 +49,7 @@ fn hessian<T: Real>(d: &mut Columns<'_, '_, T>) -> Result<DMatrix<f64>> {
             unit[index] = T::ONE;
             Ok(())
         })?;
-        d.objective.bend(Curvature::Hessian, d.x, &d.d[0], &mut column, cx)?;
+        d.at.objective.curvature_product(Curvature::Hessian, &d.at.x, &d.d[0], &mut column, cx)?;
         entries.extend(column.iter().map(|entry| entry.to_f64()));
     }
     Ok(DMatrix::from_vec(size, size, entries))

@@ -9,7 +9,7 @@ use majorant_core::internal::kernels;
 use majorant_core::{Context, Real, Result, State, Variable, keep};
 
 use super::{DualResidual, Stiffness};
-use crate::engine::{Lifted, Pass, Tree, Visit};
+use crate::engine::{CachedVector, Pass, Tree, Visit};
 
 /// The least violation that is taken as a sign of infeasibility.
 const LEAST_VIOLATION: f64 = 1e-4;
@@ -52,7 +52,7 @@ impl Variable for InfeasibilityWatch {
 /// Whether the `Mᵀy` at `x` cancel. For a set with an exterior penalty, its gradient stands for `z − P(z)`.
 pub(super) fn is_certified<T: Real>(
     tree: &Tree<'_, T>,
-    x: &Lifted<T>,
+    x: &CachedVector<T>,
     rho: &Stiffness<'_>,
     cx: &Context,
 ) -> Result<bool> {
@@ -61,13 +61,13 @@ pub(super) fn is_certified<T: Real>(
     let largest_rho = sets.map(rho).fold(f64::MIN_POSITIVE, f64::max);
     let mut sum = cx.scratch(x.root().len())?;
     let mut largest = 0.0_f64;
-    tree.pull_back(&mut sum, cx, |index, force| {
+    tree.apply_adjoints(&mut sum, cx, |index, accumulator| {
         let leaf = &tree.leaves[index];
         if !leaf.is_set() {
             return Ok(());
         }
         let (rho, mut square) = (rho(index) / largest_rho, [0.0]);
-        let pass = Pass::new(2).pushing(force).sums(&mut square);
+        let pass = Pass::new(2).accumulating(accumulator).sums(&mut square);
         leaf.sweep(pass, cx, &|Visit { at, mut spare, sink, sums, .. }| {
             let (z, excess) = (at.point(x, spare.take()), spare.take());
             if leaf.applied.has_exterior() {
@@ -77,7 +77,7 @@ pub(super) fn is_certified<T: Real>(
                 kernels::mix(excess, -T::ONE, T::ONE, z);
             }
             sums[0] += kernels::dot(excess, excess);
-            sink.push(rho, excess);
+            sink.add(rho, excess);
             Ok(())
         })?;
         cx.sum(&mut square)?;

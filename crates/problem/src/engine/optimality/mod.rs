@@ -23,7 +23,7 @@ pub use scale::Scale;
 pub use stall::StallWatch;
 pub use sums::{Sums, TermSums};
 
-use super::{Leaf, Lifted, Tree};
+use super::{CachedVector, Leaf, Tree};
 use infeasibility::InfeasibilityWatch;
 
 /// A converged objective is promised to be within this many tolerances of the optimum.
@@ -56,7 +56,7 @@ pub struct Optimality {
     /// The sum of the problem's terms.
     pub objective: f64,
     /// The dual residual, over the smaller of two scales: the largest single `‖Lᵀu‖`, and the residual that would
-    /// put the objective [`PROMISE`] times its size above the optimum if `‖x − x*‖` were the [spread](Scale) of `x`.
+    /// put the objective ten times its size above the optimum if `‖x − x*‖` were the [spread](Scale) of `x`.
     pub stationarity: f64,
     /// The primal infeasibility: the largest relative excess over a constraint.
     pub violation: f64,
@@ -198,7 +198,7 @@ impl Monitor {
     pub fn diagnose<T: Real>(
         &mut self,
         tree: &Tree<'_, T>,
-        x: &Lifted<T>,
+        x: &CachedVector<T>,
         optimality: &Optimality,
         stiffness: &Stiffness<'_>,
         cx: &Context,

@@ -3,8 +3,8 @@
 use majorant_core::internal::{Buffer, Probe, kernels, vector};
 use majorant_core::{Context, Real, Result, State, Variable, elementwise, keep};
 
-use crate::engine::part::Part;
-use crate::engine::{Force, Lifted, Objective, Pass};
+use crate::engine::part::SmoothTerm;
+use crate::engine::{Accumulator, CachedVector, Objective, Pass};
 
 /// Random probes for an operator that does not tell its diagonal: each entry then errs by about a third.
 const PROBES: usize = 16;
@@ -16,7 +16,7 @@ const FLOOR: f64 = 1e-6;
 /// diagonal takes so many `probes`.
 pub fn inverse_diagonal<T: Real>(
     objective: &Objective<'_, T>,
-    x: &Lifted<T>,
+    x: &CachedVector<T>,
     except: Option<usize>,
     probes: usize,
     cx: &Context,
@@ -39,7 +39,7 @@ pub(super) struct Diagonal<T> {
 impl<T: Real> Diagonal<T> {
     pub(super) fn new(
         objective: &Objective<'_, T>,
-        x: &Lifted<T>,
+        x: &CachedVector<T>,
         means: &[f64],
         cx: &Context,
     ) -> Result<Self> {
@@ -62,7 +62,7 @@ impl<T: Real> Diagonal<T> {
     pub(super) fn adjust(
         &mut self,
         objective: &Objective<'_, T>,
-        x: &Lifted<T>,
+        x: &CachedVector<T>,
         means: &[f64],
         cx: &Context,
     ) -> Result<()> {
@@ -102,16 +102,16 @@ fn invert<T: Real>(diagonal: &mut [T], cx: &Context) -> Result<()> {
 
 /// Adds one part's diagonal at `x` to `total`.
 fn add_share<T: Real>(
-    part: Part<'_, T>,
-    x: &Lifted<T>,
+    part: SmoothTerm<'_, T>,
+    x: &CachedVector<T>,
     probes: usize,
     total: &mut [T],
     cx: &Context,
 ) -> Result<()> {
     if part.leaf.node == 0 {
         let written = &mut true;
-        let pass = Pass::new(3).pushing(Force { target: total, written });
-        return part.sweep_curvature(x, pass, cx, &|visit, c| visit.sink.push_squared(part.factor(), c));
+        let pass = Pass::new(3).accumulating(Accumulator { target: total, written });
+        return part.sweep_curvature(x, pass, cx, &|visit, c| visit.sink.add_squared(part.factor(), c));
     }
     let mut tiled = cx.scratch(part.leaf.size())?;
     part.sweep_curvature(x, Pass::new(3).states([&mut tiled]), cx, &|visit, c| {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use majorant_core::internal::{kernels, vector};
 use majorant_core::{Context, Error, Operator, Real, Result, State, keep};
 
-use super::{Lifted, Objective};
+use super::{CachedVector, Objective};
 use crate::Preconditioner;
 use diagonal::Diagonal;
 pub use diagonal::inverse_diagonal;
@@ -22,7 +22,7 @@ const ADJUSTMENT: usize = 4;
 
 /// A [`Preconditioner`] at work on one objective.
 #[derive(Debug)]
-pub struct Conditioner<T: Real> {
+pub struct PreconditionerState<T: Real> {
     choice: Preconditioner<T>,
     inverse: Inverse<T>,
     /// The terms' mean curvatures when it was built.
@@ -39,7 +39,7 @@ enum Inverse<T: Real> {
     Custom(Arc<dyn Operator<T>>),
 }
 
-impl<T: Real> Conditioner<T> {
+impl<T: Real> PreconditionerState<T> {
     /// The arrays of the unknown's size that it may hold or borrow.
     pub const ARRAYS: usize = 3;
 
@@ -47,12 +47,12 @@ impl<T: Real> Conditioner<T> {
     pub fn new(
         choice: &Preconditioner<T>,
         objective: &Objective<'_, T>,
-        x: &Lifted<T>,
+        x: &CachedVector<T>,
         cx: &Context,
     ) -> Result<Self> {
         let (choice, inverse) = (choice.clone(), Inverse::Identity);
-        let mut conditioner = Self { choice, inverse, curvatures: Vec::new(), uses: 0, next_review: 8 };
-        match &conditioner.choice {
+        let mut preconditioner = Self { choice, inverse, curvatures: Vec::new(), uses: 0, next_review: 8 };
+        match &preconditioner.choice {
             Preconditioner::None => {}
             Preconditioner::Custom(operator) => {
                 let shape = objective.tree.shape();
@@ -64,19 +64,19 @@ impl<T: Real> Conditioner<T> {
                         format_args!("{shape} → {shape}"),
                     ));
                 }
-                conditioner.inverse = Inverse::Custom(operator.clone());
+                preconditioner.inverse = Inverse::Custom(operator.clone());
             }
             _ => {
                 let curvatures = objective.mean_curvatures(Some(x).filter(|_| objective.local), cx)?;
-                conditioner.rebuild(curvatures, objective, x, cx)?;
+                preconditioner.rebuild(curvatures, objective, x, cx)?;
             }
         }
-        Ok(conditioner)
+        Ok(preconditioner)
     }
 
     /// To be called once an iteration. It reviews the curvature ever more rarely, since each change of
     /// preconditioner costs a method some of its memory.
-    pub fn follow(&mut self, objective: &Objective<'_, T>, x: &Lifted<T>, cx: &Context) -> Result<()> {
+    pub fn follow(&mut self, objective: &Objective<'_, T>, x: &CachedVector<T>, cx: &Context) -> Result<()> {
         self.uses += 1;
         if self.uses < self.next_review {
             let is_cheap = matches!(&self.inverse, Inverse::Diagonal(diagonal) if diagonal.is_adjustable());
@@ -88,7 +88,7 @@ impl<T: Real> Conditioner<T> {
     }
 
     /// To be called when the objective has changed. It avoids operator products where it can.
-    pub fn review(&mut self, objective: &Objective<'_, T>, x: &Lifted<T>, cx: &Context) -> Result<()> {
+    pub fn review(&mut self, objective: &Objective<'_, T>, x: &CachedVector<T>, cx: &Context) -> Result<()> {
         self.update(false, objective, x, cx)
     }
 
@@ -97,7 +97,7 @@ impl<T: Real> Conditioner<T> {
         &mut self,
         fully: bool,
         objective: &Objective<'_, T>,
-        x: &Lifted<T>,
+        x: &CachedVector<T>,
         cx: &Context,
     ) -> Result<()> {
         if matches!(self.choice, Preconditioner::None | Preconditioner::Custom(_)) {
@@ -118,7 +118,7 @@ impl<T: Real> Conditioner<T> {
         &mut self,
         curvatures: Vec<f64>,
         objective: &Objective<'_, T>,
-        x: &Lifted<T>,
+        x: &CachedVector<T>,
         cx: &Context,
     ) -> Result<()> {
         // Free the old one first.

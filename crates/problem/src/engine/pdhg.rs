@@ -9,7 +9,7 @@ use majorant_core::internal::{Buffer, kernels, vector};
 use majorant_core::{Context, Progress, Real, Result, State, Status, Variable, keep};
 
 use super::optimality::{DualResidual, Monitor, Sums, TermSums};
-use super::{Force, Leaf, Lifted, Pass, Side, Split, Visit};
+use super::{Accumulator, CachedVector, Leaf, Pass, Side, Split, Visit};
 use crate::{Problem, Start};
 
 /// Iterations without a gain after which rounding is taken to have won, if the residual is near the precision.
@@ -17,7 +17,7 @@ const PATIENCE: usize = 500;
 
 /// See the module.
 #[derive(Debug)]
-pub struct Saddle<'p, T: Real> {
+pub struct Pdhg<'p, T: Real> {
     /// The problem.
     pub split: Split<'p, T>,
     /// `τ`.
@@ -31,21 +31,21 @@ pub struct Saddle<'p, T: Real> {
     /// The sums of the last step, with each leaf's value.
     pub sums: Sums,
     /// `x` and `x⁺`.
-    base: Lifted<T>,
-    next: Lifted<T>,
+    base: CachedVector<T>,
+    next: CachedVector<T>,
     /// `∇f + Aᵀy` for the next step, and for the last one.
-    force: Buffer<T>,
+    gradient: Buffer<T>,
     earlier: Buffer<T>,
     monitor: Monitor,
     progress: Progress,
 }
 
-impl<'p, T: Real> Saddle<'p, T> {
+impl<'p, T: Real> Pdhg<'p, T> {
     /// The number of values that it holds for `split`.
     pub fn values(split: &Split<'_, T>) -> usize {
         let duals = split.leaves(Side::Dual).map(|(_, leaf)| leaf.size() + 4 * leaf.tile_size());
         let arrays =
-            [split.tree.lifted_size().saturating_mul(3), split.tree.shape().size().saturating_mul(3)];
+            [split.tree.cached_size().saturating_mul(3), split.tree.shape().size().saturating_mul(3)];
         duals.chain(arrays).fold(0, usize::saturating_add)
     }
 
@@ -65,28 +65,28 @@ impl<'p, T: Real> Saddle<'p, T> {
                 leaf.to_tiles(dual, 1.0, &mut duals[index]);
             }
         }
-        let mut base = split.tree.lifted()?;
+        let mut base = split.tree.zero_vector()?;
         base.combine(0.0, &[(1.0, &next)], cx)?;
-        let worth = split.tree.evaluate(&next, cx)?;
-        let mut saddle = Self {
+        let evaluation = split.tree.evaluate(&next, cx)?;
+        let mut pdhg = Self {
             tau: 1.0,
             sigmas: vec![1.0; count],
             relaxation: 1.0,
             sums: Sums::new(count),
-            force: Buffer::zeros(next.root().len())?,
+            gradient: Buffer::zeros(next.root().len())?,
             earlier: Buffer::zeros(next.root().len())?,
             monitor: Monitor::new(next.root(), PATIENCE, cx)?,
-            progress: Progress::new(worth.objective, 1.0).with_violation(worth.violation),
+            progress: Progress::new(evaluation.objective, 1.0).with_violation(evaluation.violation),
             split,
             duals,
             base,
             next,
         };
-        saddle.restart(cx).map(|()| saddle)
+        pdhg.restart(cx).map(|()| pdhg)
     }
 
     /// The iterate, which `g` allows.
-    pub fn x(&self) -> &Lifted<T> {
+    pub fn x(&self) -> &CachedVector<T> {
         &self.next
     }
 
@@ -107,37 +107,41 @@ impl<'p, T: Real> Saddle<'p, T> {
         if !self.split.tree.leaves[term].is_set() {
             vector::scale(&mut self.duals[term], ratio(weight, old), cx)?;
         }
-        let worth = self.split.tree.evaluate(&self.next, cx)?;
-        self.progress = Progress::new(worth.objective, 1.0).with_violation(worth.violation);
+        let evaluation = self.split.tree.evaluate(&self.next, cx)?;
+        self.progress = Progress::new(evaluation.objective, 1.0).with_violation(evaluation.violation);
         self.restart(cx)
     }
 
-    /// Makes the iterate the base of the next step, and computes the force there.
+    /// Makes the iterate the base of the next step, and computes `∇f + Aᵀy` there.
     fn restart(&mut self, cx: &Context) -> Result<()> {
         self.base.combine(0.0, &[(1.0, &self.next)], cx)?;
         self.monitor.restart();
         let Self { split, duals, next, .. } = self;
-        let pulled = split.tree.pull_back(&mut self.force, cx, |index, force| {
+        let summed = split.tree.apply_adjoints(&mut self.gradient, cx, |index, accumulator| {
             let (leaf, side) = (&split.tree.leaves[index], split.sides[index]);
             if side == Side::Primal {
                 return Ok(());
             }
-            leaf.sweep(Pass::new(2).pushing(force), cx, &|Visit { at, mut spare, sink, .. }| {
-                if side == Side::Dual {
-                    sink.push(1.0, at.share(&duals[index]));
-                    return Ok(());
-                }
-                let (z, u) = (at.point(next, spare.take()), spare.take());
-                at.gradient(z, u).map(|_| sink.push(leaf.weight, u))
-            })
+            leaf.sweep(
+                Pass::new(2).accumulating(accumulator),
+                cx,
+                &|Visit { at, mut spare, sink, .. }| {
+                    if side == Side::Dual {
+                        sink.add(1.0, at.share(&duals[index]));
+                        return Ok(());
+                    }
+                    let (z, u) = (at.point(next, spare.take()), spare.take());
+                    at.gradient(z, u).map(|_| sink.add(leaf.weight, u))
+                },
+            )
         });
-        pulled.map(drop)
+        summed.map(drop)
     }
 
     /// `x⁺ = prox_{τ g}(x − τ (∇f(x) + Aᵀy))`. If that is not finite it keeps the iterate, ends the run, and
     /// returns false.
     pub fn descend(&mut self, cx: &Context) -> Result<bool> {
-        if !(self.tau * vector::norm(&self.force, cx)?).is_finite() {
+        if !(self.tau * vector::norm(&self.gradient, cx)?).is_finite() {
             self.progress = self.progress.ending(Status::NotFinite);
             return Ok(false);
         }
@@ -145,43 +149,53 @@ impl<'p, T: Real> Saddle<'p, T> {
             1.0 => std::mem::swap(&mut self.base, &mut self.next),
             rho => self.base.combine(1.0 - rho, &[(rho, &self.next)], cx)?,
         }
-        vector::combine(self.next.root_mut(), 1.0, self.base.root(), -self.tau, &self.force, cx)?;
+        vector::combine(self.next.root_mut(), 1.0, self.base.root(), -self.tau, &self.gradient, cx)?;
         self.split.prox_g(self.tau, &mut self.next, cx)?;
-        self.split.tree.lift(&mut self.next, cx).map(|()| true)
+        self.split.tree.apply_operators(&mut self.next, cx).map(|()| true)
     }
 
     /// `y⁺ = prox_{σ h*}(y + σ A (2x⁺ − x))`, and the optimality of `x⁺`. Then the terms take the `coming` weights,
     /// given with their numbers, and their dual variables change in proportion at no cost.
     pub fn ascend(&mut self, coming: &[(usize, f64)], cx: &Context) -> Result<()> {
-        std::mem::swap(&mut self.force, &mut self.earlier);
+        std::mem::swap(&mut self.gradient, &mut self.earlier);
         self.sums = Sums::new(self.duals.len());
         let Self { split, duals, sums, base, next, sigmas, relaxation, .. } = self;
-        let largest = split.tree.pull_back(&mut self.force, cx, |index, force: Force<'_, T>| {
-            let leaf = &split.tree.leaves[index];
-            let weight =
-                coming.iter().find(|(term, _)| *term == index && !leaf.is_set()).map(|(_, weight)| *weight);
-            let pass = sums.gathering(index, Pass::new(4).pushing(force).states([&mut duals[index]]));
-            match split.sides[index] {
-                Side::Primal => Ok(()),
-                Side::Gradient => leaf.sweep(pass, cx, &|Visit { at, mut spare, sink, sums, .. }| {
-                    let (z, u) = (at.point(next, spare.take()), spare.take());
-                    TermSums::of_gradient(at, z, u)?.add_to(sums);
-                    sink.push(weight.unwrap_or(leaf.weight), u);
-                    Ok(())
-                }),
-                Side::Dual => {
-                    let growth = weight.map_or(1.0, |weight| ratio(weight, leaf.weight));
-                    let step =
-                        DualStep { leaf, base, next, sigma: sigmas[index], relaxation: *relaxation, growth };
-                    leaf.sweep(pass, cx, &|visit| step.on_tile(visit))
+        let largest =
+            split.tree.apply_adjoints(&mut self.gradient, cx, |index, accumulator: Accumulator<'_, T>| {
+                let leaf = &split.tree.leaves[index];
+                let weight = coming
+                    .iter()
+                    .find(|(term, _)| *term == index && !leaf.is_set())
+                    .map(|(_, weight)| *weight);
+                let pass =
+                    sums.gathering(index, Pass::new(4).accumulating(accumulator).states([&mut duals[index]]));
+                match split.sides[index] {
+                    Side::Primal => Ok(()),
+                    Side::Gradient => leaf.sweep(pass, cx, &|Visit { at, mut spare, sink, sums, .. }| {
+                        let (z, u) = (at.point(next, spare.take()), spare.take());
+                        TermSums::of_gradient(at, z, u)?.add_to(sums);
+                        sink.add(weight.unwrap_or(leaf.weight), u);
+                        Ok(())
+                    }),
+                    Side::Dual => {
+                        let growth = weight.map_or(1.0, |weight| ratio(weight, leaf.weight));
+                        let step = DualStep {
+                            leaf,
+                            base,
+                            next,
+                            sigma: sigmas[index],
+                            relaxation: *relaxation,
+                            growth,
+                        };
+                        leaf.sweep(pass, cx, &|visit| step.on_tile(visit))
+                    }
                 }
-            }
-        })?;
+            })?;
         split.gather_g(next, sums, cx)?;
         sums.close(cx)?;
         self.measure(largest, cx)?;
         if self.relaxation != 1.0 {
-            vector::mix(&mut self.force, self.relaxation, 1.0 - self.relaxation, &self.earlier, cx)?;
+            vector::mix(&mut self.gradient, self.relaxation, 1.0 - self.relaxation, &self.earlier, cx)?;
         }
         coming.iter().try_for_each(|&(term, weight)| self.split.tree.set_weight(term, weight).map(drop))
     }
@@ -189,7 +203,7 @@ impl<'p, T: Real> Saddle<'p, T> {
     /// Finds the progress at `x⁺`, given the largest `‖Lᵀy‖` that is known.
     fn measure(&mut self, largest_term: f64, cx: &Context) -> Result<()> {
         let residual = match self.split.primal {
-            None => DualResidual::within(self.split.tree.bounds(), self.next.root(), &self.force, cx)?,
+            None => DualResidual::within(self.split.tree.bounds(), self.next.root(), &self.gradient, cx)?,
             Some(index) => {
                 let residual = self.residual_with_g(cx)?;
                 self.sums.set_dual_norm(index, residual.largest_term);
@@ -209,7 +223,7 @@ impl<'p, T: Real> Saddle<'p, T> {
         Ok(())
     }
 
-    /// The proximal step shows that `(x − x⁺) / τ`, less the force that made it, is a subgradient of `g` at `x⁺`.
+    /// The proximal step shows that `(x − x⁺) / τ`, less the `∇f + Aᵀy` that made it, is a subgradient of `g` at `x⁺`.
     fn residual_with_g(&self, cx: &Context) -> Result<DualResidual> {
         let (rate, base, next) = (T::of(self.tau.recip()), self.base.root(), self.next.root());
         let [own, residual] = vector::sums(base.len(), cx, |range| {
@@ -218,16 +232,16 @@ impl<'p, T: Real> Saddle<'p, T> {
             kernels::combine(u, T::ONE, &base[range.clone()], -T::ONE, &next[range.clone()]);
             kernels::mix(u, rate, -T::ONE, &self.earlier[range.clone()]);
             let own = kernels::dot(u, u);
-            kernels::add_scaled(u, T::ONE, &self.force[range]);
+            kernels::add_scaled(u, T::ONE, &self.gradient[range]);
             [own, kernels::dot(u, u)]
         })?;
         Ok(DualResidual { norm: residual.sqrt(), largest_term: own.sqrt(), slack: None })
     }
 }
 
-impl<T: Real> Variable for Saddle<'_, T> {
+impl<T: Real> Variable for Pdhg<'_, T> {
     fn keep(&mut self, state: &mut State<'_>) -> Result<()> {
-        keep!(state, self: split, tau, sigmas, relaxation, duals, base, next, force, monitor, progress; except sums, earlier)
+        keep!(state, self: split, tau, sigmas, relaxation, duals, base, next, gradient, monitor, progress; except sums, earlier)
     }
 }
 
@@ -239,8 +253,8 @@ fn ratio(new: f64, old: f64) -> f64 {
 /// The update of one block's dual variable.
 struct DualStep<'a, T: Real> {
     leaf: &'a Leaf<'a, T>,
-    base: &'a Lifted<T>,
-    next: &'a Lifted<T>,
+    base: &'a CachedVector<T>,
+    next: &'a CachedVector<T>,
     sigma: f64,
     relaxation: f64,
     /// The factor by which the block's weight is about to change.
@@ -266,7 +280,7 @@ impl<T: Real> DualStep<'_, T> {
             T::of(self.growth * self.relaxation),
             v,
         );
-        sink.push(self.growth, v);
+        sink.add(self.growth, v);
         Ok(())
     }
 }

@@ -6,23 +6,23 @@ use majorant_core::{Context, Real, Result, State, Variable, keep};
 /// Iterations between recomputations of `L x`, which drifts as it is updated by linearity.
 pub const REFRESH: usize = 100;
 
-/// A vector and its image at each node of a [`Tree`](super::Tree). Linear combinations of lifted vectors
+/// A vector and its image at each node of a [`Tree`](super::Tree). Linear combinations of such vectors
 /// keep their images right with no operator product (Chouzenoux, Idier and Moussaoui, 2011, section III-E).
 #[derive(Debug, Default)]
-pub struct Lifted<T> {
+pub struct CachedVector<T> {
     /// Each is followed by the ghost planes of the stencils that read it.
     pub(super) nodes: Vec<Buffer<T>>,
     /// The length of the vector itself.
     pub(super) len: usize,
 }
 
-impl<T: Real> Lifted<T> {
+impl<T: Real> CachedVector<T> {
     /// The vector itself.
     pub fn root(&self) -> &[T] {
         &self.nodes[0][..self.len]
     }
 
-    /// The vector itself. After a change its images are wrong until it is [lifted](super::Tree::lift).
+    /// The vector itself. After a change its images are wrong until they are [computed](super::Tree::apply_operators) again.
     pub fn root_mut(&mut self) -> &mut [T] {
         &mut self.nodes[0][..self.len]
     }
@@ -64,7 +64,7 @@ impl<T: Real> Lifted<T> {
     }
 }
 
-impl<T: Real> Variable for Lifted<T> {
+impl<T: Real> Variable for CachedVector<T> {
     fn keep(&mut self, state: &mut State<'_>) -> Result<()> {
         keep!(state, self: nodes, len)
     }

@@ -1,11 +1,22 @@
 //! Algebra on whole arrays: blocked for the cache, spread over threads, and summed across processes.
 //!
-//! Blocks depend on the length alone and their sums are added in order, so threads change no bit.
+//! Blocks depend on the length alone and their sums are added in order, so threads change no bit. The first array
+//! gives the length, and it is an error if another is shorter.
+//!
+//! ```
+//! use majorant_core::{Context, vector};
+//!
+//! let (cx, x, mut y) = (Context::new(), [3.0, 4.0], [0.0; 2]);
+//! vector::update(&mut y, &cx, |range, y| y.copy_from_slice(&x[range]))?;
+//! assert_eq!(vector::dot(&x, &y, &cx)?, 25.0);
+//! assert!(vector::dot(&x, &y[1..], &cx).is_err());
+//! # Ok::<(), majorant_core::Error>(())
+//! ```
 
 use std::ops::Range;
 
-use super::kernels;
-use crate::{Context, Real, Result};
+use crate::internal::kernels;
+use crate::{Context, Error, Real, Result};
 
 /// Elements in a block: a few such slices fit the first-level cache.
 pub const BLOCK: usize = 1024;
@@ -19,7 +30,18 @@ pub fn band_len(len: usize) -> usize {
 
 /// `range` cut into consecutive ranges of at most `step` elements.
 pub fn blocks(range: Range<usize>, step: usize) -> impl Iterator<Item = Range<usize>> + Clone {
-    range.clone().step_by(step).map(move |start| start..range.end.min(start + step))
+    let step = step.max(1);
+    range.clone().step_by(step).map(move |start| start..range.end.min(start.saturating_add(step)))
+}
+
+/// Fails if one of `arrays` is shorter than `len`.
+fn cover<T>(len: usize, arrays: &[&[T]]) -> Result<()> {
+    match arrays.iter().find(|array| array.len() < len) {
+        Some(short) => {
+            Err(Error::argument("the length of an array", short.len(), format_args!("at least {len}")))
+        }
+        None => Ok(()),
+    }
 }
 
 /// Calls `task(range, outputs cut to range)` on each block of `0..len`, and joins the `N` totals that it
@@ -31,6 +53,7 @@ fn fold<T: Real, const M: usize, const N: usize>(
     join: fn(f64, f64) -> f64,
     task: impl Fn(Range<usize>, [&mut [T]; M]) -> [f64; N] + Sync,
 ) -> Result<[f64; N]> {
+    cover(len, &outputs.each_ref().map(|output| &**output))?;
     let join = |a: [f64; N], b: [f64; N]| std::array::from_fn(|i| join(a[i], b[i]));
     let mut totals = [[0.0; N]; MAX_BANDS];
     let mut rest = outputs.map(|output| output.chunks_mut(band_len(len)));
@@ -102,6 +125,7 @@ crate::precompiled! {
 
     /// `⟨x, y⟩`.
     pub fn dot<T>(x: &[T], y: &[T], cx: &Context) -> Result<f64> {
+        cover(x.len(), &[y])?;
         Ok(sums(x.len(), cx, |r| [kernels::dot(&x[r.clone()], &y[r])])?[0])
     }
 
@@ -112,6 +136,7 @@ crate::precompiled! {
 
     /// `‖x − y‖`.
     pub fn distance<T>(x: &[T], y: &[T], cx: &Context) -> Result<f64> {
+        cover(x.len(), &[y])?;
         Ok(sums(x.len(), cx, |r| [kernels::squared_distance(&x[r.clone()], &y[r])])?[0].sqrt())
     }
 
@@ -127,6 +152,7 @@ crate::precompiled! {
 
     /// `y ← x`.
     pub fn copy<T>(y: &mut [T], x: &[T], cx: &Context) -> Result<()> {
+        cover(y.len(), &[x])?;
         update(y, cx, |r, y| y.copy_from_slice(&x[r]))
     }
 
@@ -137,26 +163,31 @@ crate::precompiled! {
 
     /// `y ← a x`.
     pub fn set_scaled<T>(y: &mut [T], a: f64, x: &[T], cx: &Context) -> Result<()> {
+        cover(y.len(), &[x])?;
         update(y, cx, |r, y| kernels::set_scaled(y, T::of(a), &x[r]))
     }
 
     /// `y ← y + a x`.
     pub fn add_scaled<T>(y: &mut [T], a: f64, x: &[T], cx: &Context) -> Result<()> {
+        cover(y.len(), &[x])?;
         update(y, cx, |r, y| kernels::add_scaled(y, T::of(a), &x[r]))
     }
 
     /// `y ← b y + a x`.
     pub fn mix<T>(y: &mut [T], b: f64, a: f64, x: &[T], cx: &Context) -> Result<()> {
+        cover(y.len(), &[x])?;
         update(y, cx, |r, y| kernels::mix(y, T::of(b), T::of(a), &x[r]))
     }
 
     /// `out ← a x + b y`.
     pub fn combine<T>(out: &mut [T], a: f64, x: &[T], b: f64, y: &[T], cx: &Context) -> Result<()> {
+        cover(out.len(), &[x, y])?;
         update(out, cx, |r, out| kernels::combine(out, T::of(a), &x[r.clone()], T::of(b), &y[r]))
     }
 
     /// `out ← x y`, element by element.
     pub fn product<T>(out: &mut [T], x: &[T], y: &[T], cx: &Context) -> Result<()> {
+        cover(out.len(), &[x, y])?;
         update(out, cx, |r, out| kernels::product(out, &x[r.clone()], &y[r]))
     }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use memmap2::MmapMut;
 
-use super::capacity;
+use crate::internal::capacity;
 use crate::{Error, ErrorKind, Real, Result};
 
 /// Requests below this many bytes are granted without asking the system.
@@ -47,6 +47,11 @@ pub fn require(bytes: usize, what: impl Display) -> Result<()> {
     Err(Error::new(ErrorKind::OutOfMemory, message))
 }
 
+/// Whether `ulimit -v` or `ulimit -d` limits this process.
+pub fn is_limited() -> bool {
+    capacity::ulimit().is_some()
+}
+
 /// Whether so many `bytes` can be had now. The trial touches no page, so it takes microseconds.
 fn is_granted(bytes: usize) -> bool {
     let is_mapped = MmapMut::map_anon(bytes.saturating_add(HEADROOM)).is_ok();
@@ -63,7 +68,7 @@ pub fn zeros<T: Real>(len: usize) -> Result<Vec<T>> {
 }
 
 /// The size of a huge page.
-pub(super) const HUGE_PAGE: usize = 2 << 20;
+pub(crate) const HUGE_PAGE: usize = 2 << 20;
 
 /// Faults on small pages took a third of the time in which a volume's solve is set up, and threads do not share them.
 #[cfg(target_os = "linux")]
