@@ -199,9 +199,7 @@ impl<'p, T: Real> Outer<'p, T> {
         sums.close(cx)?;
         let mut residual =
             proximity.dual_residual(next.root(), self.y.root(), &self.gradient, (*tau, &self.metric), cx)?;
-        if let Some(index) = split.primal {
-            sums.set_dual_norm(index, residual.largest_term);
-        }
+        split.record_g(&mut sums, residual.largest_term);
         // A step that rounding has swallowed is no sign of a small residual.
         residual.norm = residual.norm.max(length.max(0.25 * noise) / *tau);
 

@@ -190,12 +190,9 @@ impl<'p, T: Real> Saddle<'p, T> {
     fn measure(&mut self, largest_term: f64, cx: &Context) -> Result<()> {
         let residual = match self.split.primal {
             None => DualResidual::within(self.split.tree.bounds(), self.next.root(), &self.force, cx)?,
-            Some(index) => {
-                let residual = self.residual_with_g(cx)?;
-                self.sums.set_dual_norm(index, residual.largest_term);
-                residual
-            }
+            Some(_) => self.residual_with_g(cx)?,
         };
+        self.split.record_g(&mut self.sums, residual.largest_term);
         let Self { split: Split { tree, sides, .. }, sigmas, monitor, sums, next, .. } = self;
         let stiffness = |index: usize| match (sides[index], &tree.leaves[index]) {
             (Side::Dual, _) => sigmas[index],

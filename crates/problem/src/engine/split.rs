@@ -127,6 +127,13 @@ impl<'p, T: Real> Split<'p, T> {
         })
     }
 
+    /// Tells the closed `sums` the `norm` of the subgradient of `g`, if that is one term's alone.
+    pub fn record_g(&self, sums: &mut Sums, norm: f64) {
+        if let Some(index) = self.primal.filter(|_| self.tree.bounds().is_none()) {
+            sums.set_dual_norm(index, norm);
+        }
+    }
+
     /// The Lipschitz constant of `∇f`, or the leaf that has none.
     pub fn lipschitz(&self, cx: &Context) -> Result<Result<f64, &Leaf<'p, T>>> {
         let mut sum = 0.0;

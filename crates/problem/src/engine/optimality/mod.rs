@@ -56,7 +56,7 @@ pub struct Optimality {
     /// The sum of the problem's terms.
     pub objective: f64,
     /// The dual residual, over the smaller of two scales: the largest single `‖Lᵀu‖`, and the residual that would
-    /// put the objective [`PROMISE`] times its size above the optimum if `‖x − x*‖` were the [spread](Scale) of `x`.
+    /// put the objective ten times its size above the optimum if `‖x − x*‖` were the [spread](Scale) of `x`.
     pub stationarity: f64,
     /// The primal infeasibility: the largest relative excess over a constraint.
     pub violation: f64,
