@@ -87,7 +87,6 @@ impl Continuation {
     }
 
     /// The most iterations before the path begins.
-    #[doc(hidden)]
     pub fn warm_up_limit(&self) -> usize {
         self.warm_up.unwrap_or(self.points())
     }

@@ -1,7 +1,5 @@
 //! Curves and image panels as SVG and PNG.
 //!
-//! This crate is internal to `majorant`: its API carries no promise.
-//!
 //! A [`Chart`] draws [`Series`] on two [`Axis`] values, a [`Panel`] shows an image, and a [`Figure`] lays both
 //! out in a grid and gives the file's bytes.
 //!

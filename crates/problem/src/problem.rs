@@ -151,7 +151,6 @@ impl<'a, T: Real> Problem<'a, T> {
     }
 
     /// The tightest bounds that constraints put directly on every element of the unknown.
-    #[doc(hidden)]
     pub fn bounds(&self) -> Option<(f64, f64)> {
         self.terms.iter().filter_map(Term::bounds).reduce(|(a, b), (c, d)| (a.max(c), b.min(d)))
     }
@@ -174,13 +173,11 @@ impl<'a, T: Real> Term<'a, T> {
     }
 
     /// Whether its operator is the identity.
-    #[doc(hidden)]
     pub fn is_direct(&self) -> bool {
         self.operator.structure().stencil().is_some_and(|stencil| stencil.is_identity())
     }
 
     /// The bounds, if it is a box on the unknown itself.
-    #[doc(hidden)]
     pub fn bounds(&self) -> Option<(f64, f64)> {
         self.penalty.facts().bounds.filter(|_| self.is_direct() && self.penalty.data().is_none())
     }

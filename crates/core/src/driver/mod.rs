@@ -115,7 +115,6 @@ impl Cancellation {
     }
 
     /// A flag that also rises once `poll` answers true. Runs ask it between their steps, on their own thread.
-    #[doc(hidden)]
     pub fn polling(poll: impl Fn() -> bool + Send + Sync + 'static) -> Self {
         Self { poll: Some(Arc::new(poll)), ..Self::new() }
     }
@@ -185,7 +184,6 @@ impl<'a, T: Real> Driver<'a, T> {
 
     /// As [`watch`](Self::watch), for a progress bar: the objective that it sees may be a few iterations old, which
     /// spares some methods a third of their work.
-    #[doc(hidden)]
     pub fn watch_residual(self, watcher: impl FnMut(&Iteration<'_, T>) + 'a) -> Self {
         Self { is_appraised: self.is_appraised, ..self.watch(watcher) }
     }
@@ -205,32 +203,27 @@ impl<'a, T: Real> Driver<'a, T> {
 
     /// Starts its clock now, unless that runs already. The work from here to the run counts towards the time limit,
     /// and in the report.
-    #[doc(hidden)]
     pub fn start_clock(self) -> Self {
         Self { began: self.began.or_else(|| Some(Instant::now())), ..self }
     }
 
     /// The time since its clock started.
-    #[doc(hidden)]
     pub fn spent(&self) -> Duration {
         self.began.map_or(Duration::ZERO, |began| began.elapsed())
     }
 
     /// What is left of its time limit.
-    #[doc(hidden)]
     pub fn time_left(&self) -> Duration {
         self.stop.time_left(self.spent())
     }
 
     /// Whether it is cancelled or out of time. Preparatory work that is no run asks between its steps.
-    #[doc(hidden)]
     pub fn must_end(&self) -> bool {
         self.is_cancelled() || self.time_left().is_zero()
     }
 
     /// An unwatched driver for a preparatory run, with this one's threads and cancellation. Its clock starts now, and
     /// it runs out of time no later than this one.
-    #[doc(hidden)]
     pub fn assistant(&self, stop: Stop) -> Self {
         let limit = stop.time_left(Duration::ZERO).min(self.time_left());
         let assistant = Self::new(stop.time_limit(limit)).start_clock();
@@ -244,19 +237,16 @@ impl<'a, T: Real> Driver<'a, T> {
     }
 
     /// The rule by which it stops.
-    #[doc(hidden)]
     pub fn stop(&self) -> &Stop {
         &self.stop
     }
 
     /// The context that it was given, if any.
-    #[doc(hidden)]
     pub fn given_context(&self) -> Option<&'a Context> {
         self.context
     }
 
     /// Whether its cancellation has been raised.
-    #[doc(hidden)]
     pub fn is_cancelled(&self) -> bool {
         self.cancellation.is_cancelled()
     }

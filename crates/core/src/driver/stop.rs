@@ -48,7 +48,6 @@ impl Stop {
     }
 
     /// How many times too large the residual still is: at most one means converged.
-    #[doc(hidden)]
     pub fn shortfall(&self, progress: &Progress) -> f64 {
         let ratio = |value: f64, bound: f64| if value == 0.0 { 0.0 } else { value / bound.abs() };
         match self.gradient_norm.zip(progress.gradient_norm()) {
@@ -73,7 +72,6 @@ impl Stop {
     }
 
     /// What is left of the time limit after `spent`. Without a limit it never runs out.
-    #[doc(hidden)]
     pub fn time_left(&self, spent: Duration) -> Duration {
         self.time_limit.map_or(Duration::MAX, |limit| limit.saturating_sub(spent))
     }

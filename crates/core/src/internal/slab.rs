@@ -86,6 +86,23 @@ impl Slab {
     }
 }
 
+impl Shape {
+    /// The processes that share it.
+    pub fn group(&self) -> &Group {
+        static ALONE: Group = Group::ALONE;
+        self.slab().map_or(&ALONE, |slab| &slab.group)
+    }
+
+    /// The shape of the whole array, of which this process may hold only a slab.
+    pub fn whole(&self) -> Self {
+        let mut dims = self.dims().to_vec();
+        if let Some(slab) = self.slab() {
+            dims[slab.axis] = slab.extent();
+        }
+        Self::unchecked(dims)
+    }
+}
+
 #[doc(hidden)]
 impl Shape {
     /// This process's slab of an array of this shape, cut evenly across the first axis that has any extent and is not
@@ -120,23 +137,12 @@ impl Shape {
         Ok(Self::new(dims)?.with_slab(slab))
     }
 
-    /// The processes that share it.
-    pub fn group(&self) -> &Group {
-        static ALONE: Group = Group::ALONE;
-        self.slab().map_or(&ALONE, |slab| &slab.group)
-    }
-
-    /// The shape of the whole.
-    pub fn whole(&self) -> Self {
-        let mut dims = self.dims().to_vec();
-        self.slab().into_iter().for_each(|slab| dims[slab.axis] = slab.extent());
-        Self::unchecked(dims)
-    }
-
     /// The index in the whole of this process's first element.
     pub fn corner(&self) -> Vec<usize> {
         let mut corner = vec![0; self.ndim()];
-        self.slab().into_iter().for_each(|slab| corner[slab.axis] = slab.range().start);
+        if let Some(slab) = self.slab() {
+            corner[slab.axis] = slab.range().start;
+        }
         corner
     }
 

@@ -10,9 +10,9 @@ use crate::{Problem, Start, Term};
 /// How a splitting method treats a term or constraint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
-    /// SmoothTerm of `f`: by its gradient.
+    /// Part of `f`: by its gradient.
     Gradient,
-    /// SmoothTerm of `g`: by a proximal map on the unknown itself.
+    /// Part of `g`: by a proximal map on the unknown itself.
     Primal,
     /// A block of `h`: by its proximal map, with a dual variable.
     Dual,

@@ -13,7 +13,7 @@ const INEXACT_FLOOR: f64 = 1e-5;
 const SINGLE_PRECISION_RANGE: f64 = 1e5;
 
 /// A term with its mean curvature and its spectrum.
-type SmoothTerm<'a, T> = (&'a Leaf<'a, T>, f64, Spectrum<T>);
+type SpectralTerm<'a, T> = (&'a Leaf<'a, T>, f64, Spectrum<T>);
 
 /// See the module.
 #[derive(Debug)]
@@ -39,7 +39,7 @@ impl<T: Real> Spectral<T> {
         let floor =
             inexact.map(|(_, c, spectrum)| INEXACT_FLOOR * c * kernels::max_abs(spectrum.values())).sum();
         let Some(gains) = Gains::new(basis, &parts, floor)? else { return Ok(None) };
-        let is_cropped = |(.., spectrum): &SmoothTerm<'_, T>| spectrum.fit() == Fit::Cropped;
+        let is_cropped = |(.., spectrum): &SpectralTerm<'_, T>| spectrum.fit() == Fit::Cropped;
         let cropped = parts.iter().find(|part| is_cropped(part)).map(|&(leaf, ..)| leaf);
         parts.retain(|part| cropped.is_some() && !is_cropped(part));
 
@@ -68,7 +68,7 @@ struct Gains<T> {
 }
 
 impl<T: Real> Gains<T> {
-    fn new(basis: Basis, parts: &[SmoothTerm<'_, T>], floor: f64) -> Result<Option<Self>> {
+    fn new(basis: Basis, parts: &[SpectralTerm<'_, T>], floor: f64) -> Result<Option<Self>> {
         let shapes = parts.iter().map(|(.., spectrum)| spectrum.values().shape().dims().to_vec());
         let Some(dims) = shapes.reduce(|a, b| a.iter().zip(b).map(|(&a, b)| a.max(b)).collect()) else {
             return Ok(None);
@@ -176,7 +176,7 @@ impl<S: Real> Placed<S> {
         mask(&mut grid)?;
         self.filter.apply_in_place(&mut grid, cx)?;
         mask(&mut grid)?;
-        placement.apply_operators(&mut grid, after, has_mask, out, cx)
+        placement.lift(&mut grid, after, has_mask, out, cx)
     }
 }
 
@@ -184,8 +184,8 @@ impl<S: Real> Placed<S> {
 fn best_basis<'a, T: Real>(
     tree: &'a Tree<'_, T>,
     curvatures: &[f64],
-) -> Result<Option<(Basis, Vec<SmoothTerm<'a, T>>)>> {
-    let mut best: Option<([usize; 2], Basis, Vec<SmoothTerm<'a, T>>)> = None;
+) -> Result<Option<(Basis, Vec<SpectralTerm<'a, T>>)>> {
+    let mut best: Option<([usize; 2], Basis, Vec<SpectralTerm<'a, T>>)> = None;
     let waves = waves(tree.shape())?;
     'bases: for basis in [Basis::Cosine, Basis::Fourier] {
         let (mut parts, mut inexact) = (Vec::new(), [0; 2]);
@@ -219,7 +219,7 @@ fn rim<T: Real>(
     shape: &Shape,
     basis: Basis,
     cropped: &Leaf<'_, T>,
-    others: &[SmoothTerm<'_, T>],
+    others: &[SpectralTerm<'_, T>],
     cx: &Context,
 ) -> Result<Vec<Inverse<T>>> {
     let operator = cropped.term.operator();
