@@ -74,14 +74,22 @@ impl PMms {
         }
         // The last bound falls even if the violation cannot, so that an infeasible problem shows itself.
         let optimality = &inner.descent.info.optimality;
-        let error = optimality.violation.max(optimality.gap).min(self.gammas[1].sqrt().recip());
-        error > 0.0 && (inner.stationarity() <= error || inner.is_stalled())
+        let error = optimality.violation.max(optimality.gap);
+        let target = if inner.is_stalled() { error } else { error.min(self.gammas[1].sqrt().recip()) };
+        error > 0.0 && inner.stationarity() <= target
     }
 }
 
 impl<T: Real> OuterLoop<T> for PMms {
     fn advance(&mut self, inner: &mut Subproblem<'_, '_, T>) -> Result<()> {
         if self.j > 0 && !self.is_solved(inner) {
+            // At a large γ the steps gain too little to show in the value, and a still larger one would only slow them.
+            if self.schedule.is_none()
+                && inner.is_stalled()
+                && (0..inner.terms()).any(|term| inner.gamma(term).is_some())
+            {
+                inner.touch();
+            }
             return Ok(());
         }
         self.j += 1;
