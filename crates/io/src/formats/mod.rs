@@ -65,6 +65,9 @@ struct Input {
 
 impl Input {
     fn open(path: &Path) -> Result<Self> {
+        if path.to_str().is_some_and(|name| name.contains(char::REPLACEMENT_CHARACTER)) && !path.exists() {
+            return Err(Error::invalid("the name is garbled; save the file that gives it as UTF-8"));
+        }
         let status = fs::metadata(path).map_err(unreadable)?;
         if !status.is_file() {
             let what = if status.is_dir() { "a directory" } else { "a pipe or a device" };
@@ -85,7 +88,8 @@ impl Input {
 
 impl Format {
     fn of_content(input: &mut Input) -> Result<Self> {
-        const KNOWN: &str = "NPY, PNG, JPEG, TIFF, HDF5, MAT (version 5 or later), FITS or a text table";
+        const KNOWN: &str = "NPY, PNG, JPEG, TIFF, HDF5, MAT (version 5 or later), FITS, \
+            or a table in UTF-8 text without control characters";
         match &input.signature(0)?[..] {
             [] => Err(Error::invalid("the file is empty")),
             head if npy::recognises(head) => Ok(Self::Npy),

@@ -38,7 +38,7 @@ fn a_table_is_the_same_however_it_was_saved() {
         "1.5,-2,3\n4,5,0.25",
         "\u{feff}1,5;-2;3\r\n\r\n4;5;2,5e-1\r\n;;\r\n",
         "1,5\t−2\t3\r4\t5\t0,25\r",
-        "  1.5   -2 3 # first\n% aside\n\t4 \t5 2.5D-1\n\x1a",
+        "  1.5   -2 3 # first\n% aside\n\t4 \t5 2.5D-1\n",
         "1,5 -2 3\n4 5 0,25\n",
         "\"1,5\",\"-2\",\"3\"\n\"4\", \"5\", \"0,25\"\n",
         "sep=;\nRun 7, µm; résumé\nGain;2\n\na;b;c;\n(s);(m);(m);\n1.5;-2;3;\n4;5;.25;\n",
@@ -48,12 +48,8 @@ fn a_table_is_the_same_however_it_was_saved() {
         let wide = |mark: &str, unit: fn(u16) -> [u8; 2]| {
             format!("{mark}{text}").encode_utf16().flat_map(unit).collect()
         };
-        let mut forms: Vec<Vec<u8>> = vec![
-            text.into(),
-            wide("\u{feff}", u16::to_le_bytes),
-            wide("\u{feff}", u16::to_be_bytes),
-            wide("", u16::to_le_bytes),
-        ];
+        let mut forms: Vec<Vec<u8>> =
+            vec![text.into(), wide("\u{feff}", u16::to_le_bytes), wide("\u{feff}", u16::to_be_bytes)];
         forms.extend(text.chars().map(|c| u8::try_from(c).ok()).collect::<Option<_>>());
         forms.iter().for_each(|bytes| assert_reads(bytes, &[2, 3], &[1.5, -2.0, 3.0, 4.0, 5.0, 0.25], None));
     }
@@ -74,8 +70,23 @@ fn one_row_or_column_is_a_signal() {
     for text in ["x,y\n0,5\n1,7", "# x,y\n0,5\n1,7", "sep=,\n0,5\n1,7", "0, 5\n1, 7"] {
         assert_reads(text, &[2, 2], &[0.0, 5.0, 1.0, 7.0], None);
     }
-    let long: Vec<u8> = "0,25\r\n1\r\n".repeat(20_000).encode_utf16().flat_map(u16::to_be_bytes).collect();
+    let long = format!("\u{feff}{}", "0,25\r\n1\r\n".repeat(20_000));
+    let long: Vec<u8> = long.encode_utf16().flat_map(u16::to_be_bytes).collect();
     assert_reads(long, &[40_000], &[0.25, 1.0].repeat(20_000), None);
+}
+
+#[test]
+fn what_cannot_be_decoded_is_never_misread() {
+    assert_reads(b"L\xe4nge (\xb5m);\xb0C\n1,5;2\n3;4", &[2, 2], &[1.5, 2.0, 3.0, 4.0], None);
+    assert_refused(table(b"\x965;\x963\n1;2"), InvalidInput, &["line 1", "heading"]);
+    assert_refused(table(b"1;2\n1\xa0234;5"), InvalidInput, &["line 2, column 1", "UTF-8"]);
+    let unmarked: Vec<u8> = "1;2\n3;4".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_refused(table(&unmarked), InvalidInput, &["UTF-8"]);
+    assert_refused(read::<f64>("caf\u{fffd}.npy"), InvalidInput, &["UTF-8"]);
+
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, unmarked).unwrap();
+    assert_refused(majorant_io::text::read(&file), InvalidInput, &["UTF-8"]);
 }
 
 #[test]
@@ -145,7 +156,7 @@ proptest! {
     fn any_text_gives_a_table_or_a_clear_error(text in "(sep=;\n)?[0-2,,;. \t\"\n\n\r#a−]{1,24}") {
         if let Err(error) = table(text) {
             let message = error.to_string();
-            prop_assert!(!message.contains("panicked") && !message.contains("changed"), "{message}");
+            prop_assert!(!message.contains("panicked") && !message.contains("too few"), "{message}");
         }
     }
 }

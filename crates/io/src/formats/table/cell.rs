@@ -8,6 +8,10 @@ const MISSING: [&str; 7] = ["NA", "N/A", "#N/A", "#NV", "<NA>", "null", "None"];
 /// What people put between thousands, besides points and commas.
 const GROUPING: [char; 6] = [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '’'];
 
+/// What may stand before the digits of a number. U+FFFD is what remains of a dash in Windows-1252.
+const PREFIXES: [char; 15] =
+    ['+', '-', '−', '–', '\u{fffd}', '.', '~', '<', '>', '(', '[', '\'', '=', '$', ' '];
+
 pub(super) fn is_missing(cell: &str) -> bool {
     cell.is_empty() || MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word))
 }
@@ -27,8 +31,7 @@ fn is_fault(cell: &str) -> bool {
 
 /// Whether `cell` may be a number with a unit or a slip in it, as `90°` and `~5` are.
 pub(super) fn resembles_number(cell: &str) -> bool {
-    let rest =
-        cell.trim_start_matches(['+', '-', '−', '–', '.', '~', '<', '>', '(', '[', '\'', '=', '$', ' ']);
+    let rest = cell.trim_start_matches(PREFIXES);
     rest.starts_with(char::is_numeric) || is_fault(cell) || is_number(cell)
 }
 

@@ -1,13 +1,12 @@
 //! The second pass over a table: its rows and columns, and whether each cell has one meaning.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use majorant_core::{Error, Result, Shape};
 
 use super::cell::{is_blank, is_grouped, is_missing, is_number, quoted, resembles_number, uncommented};
 use super::dialect::{Dialect, Line};
-use crate::text::{Decimal, cells};
+use crate::text::{Decimal, Splitter, cells};
 
 pub(super) struct Grid {
     pub(super) dialect: Dialect,
@@ -50,15 +49,20 @@ impl Grid {
     }
 
     /// The cells of a line, if it is a row of values. pandas writes a missing value in one column as `""`.
-    pub(super) fn row<'t>(&self, number: usize, text: &'t str) -> Option<Vec<Cow<'t, str>>> {
+    pub(super) fn row<'s>(
+        &self,
+        splitter: &'s mut Splitter,
+        number: usize,
+        text: &str,
+    ) -> Option<Vec<&'s str>> {
         match uncommented(text).filter(|_| number >= self.dialect.start)? {
-            "\"\"" if self.rows == 0 || self.columns == (0..1) => Some(vec!["".into()]),
-            line => (!is_blank(line)).then(|| cells(line, self.dialect.separator)),
+            "\"\"" if self.rows == 0 || self.columns == (0..1) => Some(vec![""]),
+            line => (!is_blank(line)).then(|| splitter.split(line)),
         }
     }
 
-    pub(super) fn see(&mut self, number: usize, text: &str) -> Result<()> {
-        let Some(row) = self.row(number, text) else {
+    pub(super) fn see(&mut self, splitter: &mut Splitter, number: usize, text: &str) -> Result<()> {
+        let Some(row) = self.row(splitter, number, text) else {
             let has_cells = self.dialect.separator != ' ' && text.contains(self.dialect.separator);
             if self.rows > 0 && is_blank(text) && (has_cells || self.columns.len() == 1) {
                 self.pending.get_or_insert(number);
@@ -97,7 +101,7 @@ impl Grid {
     }
 
     /// Judges the heading by the first row.
-    fn begin(&mut self, row: &[Cow<str>]) -> Result<()> {
+    fn begin(&mut self, row: &[&str]) -> Result<()> {
         let end = filled(row);
         self.columns.start = end;
         let Some((line, heading)) = &self.dialect.heading else {
@@ -106,7 +110,7 @@ impl Grid {
         };
         let names = cells(heading, self.dialect.separator);
         let (named, numbers) = (filled(&names), names.iter().filter(|name| resembles_number(name)).count());
-        self.is_numbered = named == end && end > 1 && names[0].is_empty() && matches!(&*row[0], "0" | "1");
+        self.is_numbered = named == end && end > 1 && names[0].is_empty() && matches!(row[0], "0" | "1");
         if self.is_numbered {
             self.warnings
                 .push("the first column has no name and numbers the rows, so it was left out".into());
@@ -135,6 +139,9 @@ impl Grid {
                 Some(sign) if Decimal::default().parse(cell).is_some() => format!(
                     "earlier numbers have the decimal sign `{sign}`; use one decimal sign, and no thousands separators"
                 ),
+                _ if cell.contains(char::REPLACEMENT_CHARACTER) => {
+                    "it has a character that is not UTF-8; remove that, or save the file as UTF-8".into()
+                }
                 _ if is_number(cell) => {
                     format!("remove its thousands separators, or separate all cells by {}", self.separator())
                 }
@@ -189,11 +196,11 @@ impl Grid {
 }
 
 /// The number of cells up to the last that is not empty.
-fn filled(row: &[Cow<str>]) -> usize {
-    row.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+fn filled(row: &[impl AsRef<str>]) -> usize {
+    row.iter().rposition(|cell| !cell.as_ref().is_empty()).map_or(0, |last| last + 1)
 }
 
 /// Whether the cells are 0, 1, 2…
-fn counts(row: &[Cow<str>]) -> bool {
+fn counts(row: &[&str]) -> bool {
     row.iter().enumerate().all(|(k, cell)| cell.parse() == Ok(k))
 }

@@ -1,66 +1,91 @@
-//! Tables of numbers in text. Three passes find the dialect, check the cells and store them, so that only the
-//! array and one line are ever held.
+//! Tables of numbers in text. Three passes over the lines find the dialect, check the cells and store them.
 
 mod cell;
 mod dialect;
 mod grid;
 
 use std::fs::File;
-use std::io::Seek;
+use std::io::Read;
 
+use majorant_core::internal::memory;
 use majorant_core::{Array, Error, Real, Result, Shape};
 
 use super::Input;
 use crate::fault::{unreadable, unwritten};
-use crate::text::for_each_line;
+use crate::text::{Splitter, decode, lines};
 use crate::{Entry, Loaded, Metadata, SampleType};
 use dialect::Survey;
 use grid::Grid;
 
-pub(super) fn describe(mut input: Input) -> Result<Entry> {
-    let metadata = Metadata::default().with_sample_type(Some(SampleType::F64));
-    Ok(Entry::sole(&measure(&mut input)?.1, metadata))
+/// The most memory for each byte of a file: itself, and three for the U+FFFD that it may be decoded as.
+const DECODING_BYTES: usize = 4;
+
+/// The most memory for each byte of a line, any of which may become a cell.
+const SPLITTING_BYTES: usize = 64;
+
+pub(super) fn describe(input: Input) -> Result<Entry> {
+    let (_, shape) = measure(&decode(&bytes_of(input)?))?;
+    Ok(Entry::sole(&shape, Metadata::default().with_sample_type(Some(SampleType::F64))))
 }
 
-pub(super) fn read<T: Real>(mut input: Input) -> Result<Loaded<T>> {
-    let (grid, shape) = measure(&mut input)?;
-    let (mut array, mut decimal) = (Array::zeros(shape)?, grid.decimal);
-    let (mut rows, mut missing, mut first) = (array.chunks_exact_mut(grid.columns.len()), 0, None);
-    pass(&mut input, &mut |number, text| {
-        let Some(row) = grid.row(number, text) else { return Ok(()) };
-        let changed = || Error::invalid("the file changed while it was read");
-        let (out, row) = rows.next().zip(row.get(grid.columns.clone())).ok_or_else(changed)?;
-        for (x, cell) in out.iter_mut().zip(row) {
-            *x = T::of(decimal.parse(cell).filter(|value| !value.is_nan()).unwrap_or_else(|| {
-                (missing, first) = (missing + 1, first.or(Some(number)));
-                f64::NAN
-            }));
-        }
-        Ok(())
-    })?;
-    let mut loaded = Loaded::new(array, SampleType::F64);
+pub(super) fn read<T: Real>(input: Input) -> Result<Loaded<T>> {
+    let bytes = bytes_of(input)?;
+    let text = decode(&bytes);
+    let (grid, shape) = measure(&text)?;
+    let mut loaded = Loaded::new(Array::zeros(shape)?, SampleType::F64);
+    let warning = fill(&text, &grid, &mut loaded.array)?;
     loaded.warnings = grid.warnings;
-    loaded.warnings.extend(first.map(|line| {
-        let total = loaded.array.len();
-        format!("{missing} of {total} cells have no value and were read as NaN, the first at line {line}")
-    }));
+    loaded.warnings.extend(warning);
     Ok(loaded)
 }
 
-fn measure(input: &mut Input) -> Result<(Grid, Shape)> {
+fn bytes_of(mut input: Input) -> Result<Vec<u8>> {
+    let len = usize::try_from(input.len).unwrap_or(usize::MAX);
+    memory::require(len.saturating_mul(DECODING_BYTES), "decoding the text")?;
+    let mut bytes = Vec::with_capacity(len);
+    input.reader.read_to_end(&mut bytes).map_err(unreadable)?;
+    Ok(bytes)
+}
+
+/// Finds the rows and columns, and checks every cell.
+fn measure(text: &str) -> Result<(Grid, Shape)> {
     let mut survey = Survey::default();
-    pass(input, &mut |number, text| {
-        survey.see(number, text);
-        Ok(())
-    })?;
+    for (number, line) in (1..).zip(lines(text)) {
+        memory::require(line.len().saturating_mul(SPLITTING_BYTES), "splitting one line")?;
+        survey.see(number, line);
+    }
     let mut grid = Grid::new(survey.conclude()?);
-    pass(input, &mut |number, text| grid.see(number, text))?;
+    let mut splitter = Splitter::new(grid.dialect.separator);
+    for (number, line) in (1..).zip(lines(text)) {
+        grid.see(&mut splitter, number, line)?;
+    }
     grid.conclude().map(|shape| (grid, shape))
 }
 
-fn pass(input: &mut Input, visit: &mut dyn FnMut(usize, &str) -> Result<()>) -> Result<()> {
-    input.reader.rewind().map_err(unreadable)?;
-    for_each_line(&mut input.reader, visit)
+/// Stores the cells of `grid` in `out`. A warning tells if some have no value.
+fn fill<T: Real>(text: &str, grid: &Grid, out: &mut [T]) -> Result<Option<String>> {
+    let mut splitter = Splitter::new(grid.dialect.separator);
+    let mut decimal = grid.decimal;
+    let mut places = out.iter_mut();
+    let mut missing = 0;
+    let mut first_missing = None;
+    for (number, line) in (1..).zip(lines(text)) {
+        let Some(row) = grid.row(&mut splitter, number, line) else { continue };
+        let short =
+            || Error::invalid(format!("line {number} has too few cells; write NaN for a missing value"));
+        for (cell, place) in row.get(grid.columns.clone()).ok_or_else(short)?.iter().zip(&mut places) {
+            let value = decimal.parse(cell).filter(|value| !value.is_nan());
+            if value.is_none() {
+                missing += 1;
+                first_missing.get_or_insert(number);
+            }
+            *place = T::of(value.unwrap_or(f64::NAN));
+        }
+    }
+    let total = out.len();
+    Ok(first_missing.map(|line| {
+        format!("{missing} of {total} cells have no value and were read as NaN, the first at line {line}")
+    }))
 }
 
 /// The number of columns that an array of this shape is written in. A signal is one column.
