@@ -1,4 +1,5 @@
-//! Names the common formats that are not read, so that none passes for a damaged file or a table.
+//! Names the formats of microscopy, astronomy, tomography and photography that are not read, so that none passes for a
+//! damaged file or a table.
 
 use majorant_core::Error;
 
@@ -12,55 +13,28 @@ const AS_NPY: &str = "save the array as NPY or HDF5";
 const AS_TIFF: &str = "export it as TIFF or PNG";
 const UNPACK: &str = "unpack it first";
 
-/// Formats that begin as text.
-const TEXTUAL: [Signature; 15] = [
-    (0, b"%PDF-", "a PDF document", AS_TIFF),
-    (0, b"<?xml", "XML", AS_CSV),
-    (0, b"<!DOCTYPE", "a web page", "if it was downloaded, fetch the raw file"),
-    (0, b"<!doctype", "a web page", "if it was downloaded, fetch the raw file"),
-    (0, b"<html", "a web page", "if it was downloaded, fetch the raw file"),
-    (0, b"<svg", "an SVG drawing", AS_TIFF),
-    (0, b"{\\rtf", "rich text (RTF)", "save it as plain text"),
+/// Formats that begin as text. The header of most would be skipped as the title of a table.
+const TEXTUAL: [Signature; 6] = [
     (0, b"version https://git-lfs", "a Git LFS pointer", "fetch the file with `git lfs pull`"),
     (0, b"# Created by Octave", "Octave's text format", "save it with -v7"),
     (0, b"%%MatrixMarket", "a Matrix Market file", AS_NPY),
     (0, b"NRRD0", "an NRRD volume", AS_TIFF),
     (0, b"ObjectType =", "a MetaImage volume", AS_TIFF),
     (0, b"# vtk DataFile", "a VTK file", AS_NPY),
-    (0, b"\xff\xfe\0\0", "text in UTF-32", "save it as UTF-8"),
-    (0, b"\0\0\xfe\xff", "text in UTF-32", "save it as UTF-8"),
 ];
 
 /// Some of these signatures are short enough to begin a title, so they count only in a file that is not text.
-const BINARY: [Signature; 28] = [
+const BINARY: [Signature; 10] = [
     (128, b"DICM", "a DICOM file", AS_TIFF),
     (344, b"n+1\0", "a NIfTI volume", AS_TIFF),
-    (4, b"n+2\0", "a NIfTI volume", AS_TIFF),
     (208, b"MAP ", "an MRC volume", AS_TIFF),
     (257, b"ustar", "a tar archive", UNPACK),
     (0, b"\x1f\x8b", "compressed with gzip", UNPACK),
-    (0, b"BZh", "compressed with bzip2", UNPACK),
-    (0, b"\xfd7zXZ", "compressed with xz", UNPACK),
-    (0, b"\x28\xb5\x2f\xfd", "compressed with Zstandard", UNPACK),
-    (0, b"7z\xbc\xaf", "a 7-Zip archive", UNPACK),
-    (0, b"Rar!", "a RAR archive", UNPACK),
     (0, b"\xd0\xcf\x11\xe0", "an Excel workbook (xls) or another Office file", AS_CSV),
-    (0, b"GIF8", "a GIF picture", AS_TIFF),
     (0, b"BM", "a BMP picture", AS_TIFF),
-    (8, b"WEBP", "a WebP picture", AS_TIFF),
-    (8, b"WAVE", "a WAV recording", AS_NPY),
-    (8, b"AVI ", "an AVI film", AS_TIFF),
     (4, b"ftyp", "a HEIC or AVIF picture or an MP4 film", AS_TIFF),
-    (4, b"jP  ", "a JPEG 2000 picture", AS_TIFF),
-    (0, b"v/1\x01", "an OpenEXR picture", AS_TIFF),
-    (0, b"8BPS", "a Photoshop picture", AS_TIFF),
     (0, b"ZISRAW", "a Zeiss CZI file", AS_TIFF),
     (0, b"\xda\xce\xbe\x0a", "a Nikon ND2 file", AS_TIFF),
-    (0, b"CDF", "a classic NetCDF file", "convert it with `nccopy -k netCDF-4`"),
-    (0, b"\x0e\x03\x13\x01", "an HDF4 file", "convert it with `h4toh5`"),
-    (0, b"PAR1", "a Parquet table", AS_NPY),
-    (0, b"\x80\x04\x95", "a Python pickle", AS_NPY),
-    (0, b"\x80\x05\x95", "a Python pickle", AS_NPY),
 ];
 
 /// The refusal of a file that begins with `head`, if its format is known.
@@ -71,7 +45,6 @@ pub(super) fn refusal(head: &[u8]) -> Option<Error> {
         [b'P', b'K', 3, 4, ..] if holds(b"[Content_Types]") || holds(b"xl/") || holds(b"docProps/") => {
             ("an Excel workbook (xlsx) or another Office file", AS_CSV)
         }
-        [b'P', b'K', 3, 4, ..] if holds(b"opendocument") => ("an OpenDocument file (ods)", AS_CSV),
         [b'P', b'K', 3, 4, ..] => ("a ZIP archive", UNPACK),
         [b'P', b'1'..=b'7' | b'f' | b'F', b'\n' | b'\r', ..] | [b'P', b'5' | b'6', b' ', b'0'..=b'9', ..] => {
             ("a Netpbm picture (PBM, PGM, PPM)", AS_TIFF)
