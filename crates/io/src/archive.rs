@@ -1,90 +1,18 @@
 //! HDF5 files of several datasets, in groups with attributes.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use majorant_core::internal::{Group, retype};
-use majorant_core::{Array, Error, Real, Result, Shape};
+use majorant_core::{Array, Error, Real, Result};
 
-use crate::formats::hdf5::Claim;
-use crate::{Layout, formats};
-
-/// A value attached to a group of an HDF5 file.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Attribute {
-    /// A count, a version or a seed.
-    Count(u64),
-    /// Any other number.
-    Number(f64),
-    /// Text, stored as UTF-8. HDF5 cannot hold the null character, which is written as U+FFFD.
-    Text(String),
-}
-
-impl Attribute {
-    /// Its value, unless it is text.
-    pub fn number(&self) -> Option<f64> {
-        match *self {
-            Self::Count(count) => Some(count as f64),
-            Self::Number(number) => Some(number),
-            Self::Text(_) => None,
-        }
-    }
-
-    /// Its value, if it is text.
-    pub fn text(&self) -> Option<&str> {
-        if let Self::Text(text) = self { Some(text) } else { None }
-    }
-
-    pub(crate) fn integer(value: i64) -> Self {
-        u64::try_from(value).map_or(Self::Number(value as f64), Self::Count)
-    }
-}
-
-impl From<u64> for Attribute {
-    fn from(count: u64) -> Self {
-        Self::Count(count)
-    }
-}
-
-impl From<usize> for Attribute {
-    fn from(count: usize) -> Self {
-        Self::Count(count as u64)
-    }
-}
-
-impl From<f64> for Attribute {
-    fn from(number: f64) -> Self {
-        Self::Number(number)
-    }
-}
-
-impl From<&str> for Attribute {
-    fn from(text: &str) -> Self {
-        Self::Text(text.to_owned())
-    }
-}
-
-impl From<String> for Attribute {
-    fn from(text: String) -> Self {
-        Self::Text(text)
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Dataset {
-    Single(Array<f32>),
-    Double(Array<f64>),
-}
-
-impl Dataset {
-    pub(crate) fn shape(&self) -> &Shape {
-        match self {
-            Self::Single(array) => array.shape(),
-            Self::Double(array) => array.shape(),
-        }
-    }
-}
+use crate::atomic::{self, Draft};
+use crate::fault::{guarded};
+use crate::formats::format::{Format};
+use crate::formats::hdf5::{self, Claim, Dataset, Tree};
+use crate::joint::{Joint};
+use crate::location::{Location};
+use crate::attribute::{Attribute};
+use crate::layout::{Layout};
 
 /// The contents of an HDF5 file, gathered in memory and then written at once.
 ///
@@ -108,10 +36,8 @@ impl Dataset {
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Archive {
-    pub(crate) datasets: BTreeMap<String, Dataset>,
-    /// By group, and then by name.
-    pub(crate) attributes: BTreeMap<String, BTreeMap<String, Attribute>>,
-    pub(crate) group: Group,
+    tree: Tree,
+    group: Group,
 }
 
 impl Archive {
@@ -124,7 +50,7 @@ impl Archive {
     pub fn insert<T: Real>(&mut self, name: &str, array: Array<T>) -> &mut Self {
         let dataset =
             if size_of::<T>() == 4 { Dataset::Single(retype(array)) } else { Dataset::Double(retype(array)) };
-        self.datasets.insert(absolute(name), dataset);
+        self.tree.datasets.insert(absolute(name), dataset);
         self
     }
 
@@ -134,7 +60,7 @@ impl Archive {
             Attribute::Text(text) => Attribute::Text(text.replace('\0', "\u{fffd}")),
             number => number,
         };
-        self.attributes.entry(absolute(group)).or_default().insert(name.to_owned(), value);
+        self.tree.attributes.entry(absolute(group)).or_default().insert(name.to_owned(), value);
         self
     }
 
@@ -145,17 +71,14 @@ impl Archive {
     /// Those of [`save`](crate::save), and `InvalidInput` if the extension is not one of HDF5 or a name is
     /// used for both a dataset and a group.
     pub fn save(&self, target: impl AsRef<Path>) -> Result<()> {
-        self.save_over(target.as_ref(), Claim::Whole)
+        let target = target.as_ref();
+self.save_over(target, Claim::Whole).map_err(|error| error.within(target.display()))
     }
 
     /// Saves it as a file of this `layout`, and loses nothing else that `target` holds.
     #[doc(hidden)]
     pub fn save_as(&self, target: &Path, layout: Layout) -> Result<()> {
-        self.save_over(target, Claim::Layout(layout))
-    }
-
-    fn save_over(&self, target: &Path, claim: Claim) -> Result<()> {
-        formats::save_archive(target, self, claim).map_err(|error| error.within(target.display()))
+        self.save_over(target, Claim::Layout(layout)).map_err(|error| error.within(target.display()))
     }
 
     /// Says that all the processes of `group` save it together. It may then hold arrays that they share.
@@ -164,19 +87,35 @@ impl Archive {
         Self { group: group.clone(), ..Self::default() }
     }
 
-    /// Every group but the root, parents first.
-    pub(crate) fn groups(&self) -> Result<Vec<&str>> {
-        let names = self.datasets.keys().chain(self.attributes.keys());
-        let parents = names.flat_map(|name| name.match_indices('/').map(|(slash, _)| &name[..slash]));
-        let mut groups: Vec<_> = parents.chain(self.attributes.keys().map(String::as_str)).collect();
-        groups.push("/");
-        if let Some(name) = groups.iter().find(|&&group| self.datasets.contains_key(group)) {
-            return Err(Error::invalid(format!("{name} names both a dataset and a group")));
+    fn save_over(&self, target: &Path, claim: Claim) -> Result<()> {
+        let location = Location::parse(target);
+        atomic::check(&location.file)?;
+        if location.dataset.is_some() || !matches!(Format::of_extension(&location.file), Ok(Format::Hdf5)) {
+            return Err(Error::invalid(
+                "several datasets need a whole HDF5 file; expected a name that ends in .h5",
+            ));
         }
-        groups.retain(|group| group.len() > 1);
-        groups.sort_unstable();
-        groups.dedup();
-        Ok(groups)
+        self.group.agree(claim.check(&location.file))?;
+        if !self.group.is_alone() {
+            return self.save_jointly(&location.file, claim);
+        }
+        let draft = Draft::beside(&location.file)?;
+        guarded(|| self.tree.write(&draft.path))?;
+        hdf5::commit(draft, &claim)
+    }
+
+    /// Each process writes its slabs of the shared arrays. All else is the first process's.
+    fn save_jointly(&self, target: &Path, claim: Claim) -> Result<()> {
+        let slabs: Vec<_> = self.tree.datasets.values().filter(|dataset| dataset.shape().slab().is_some()).collect();
+        let mut joint = Joint::open(&self.group, slabs.len(), Some(claim), || {
+            let draft = Draft::beside(target)?;
+            guarded(|| self.tree.write(&draft.path)).map(|offsets| (draft, offsets))
+        })?;
+        let writing = slabs.into_iter().enumerate().try_for_each(|(number, dataset)| match dataset {
+            Dataset::Single(slab) => joint.write_slab(number, slab),
+            Dataset::Double(slab) => joint.write_slab(number, slab),
+        });
+        joint.commit(writing)
     }
 }
 

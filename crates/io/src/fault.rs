@@ -1,8 +1,10 @@
-//! The errors that all the formats share. The caller adds the file's name.
+//! The errors and warnings that all the formats share. The caller adds the file's name.
 
 use std::error::Error as Cause;
 use std::fmt::Display;
 use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 
 use majorant_core::{Error, ErrorKind, Result};
 
@@ -33,4 +35,14 @@ pub(crate) fn check_claim(claimed: u64, room: u64) -> Result<()> {
         )));
     }
     Ok(())
+}
+
+/// Runs `parse`. Other crates' decoders run in it, and a panic of theirs on a damaged file must not end a program.
+pub(crate) fn guarded<R>(parse: impl FnOnce() -> Result<R>) -> Result<R> {
+    catch_unwind(AssertUnwindSafe(parse)).unwrap_or_else(|_| Err(damaged("the decoder panicked")))
+}
+
+/// The `warnings`, each after the name of its file.
+pub(crate) fn naming(path: &Path, warnings: Vec<String>) -> Vec<String> {
+    warnings.iter().map(|warning| format!("{}: {warning}", path.display())).collect()
 }

@@ -1,13 +1,5 @@
 //! The kinds of HDF5 file that majorant writes, such as paths and checkpoints.
 
-use std::path::Path;
-
-use majorant_core::Result;
-
-use crate::atomic;
-use crate::formats::hdf5::Claim;
-use crate::lock::Lock;
-
 /// What one kind of file has at its root. A write replaces that part of an earlier file of the kind, and nothing else.
 #[derive(Clone, Copy, Debug)]
 pub struct Layout {
@@ -24,18 +16,4 @@ pub struct Layout {
 impl Layout {
     /// The format of checkpoints. Their checksum covers the whole file, so nothing may be added to one.
     pub const CHECKPOINT: &'static str = "majorant-checkpoint";
-
-    /// Refuses a `target` in which a write would destroy something else. Call it before a long run.
-    pub fn check(self, target: &Path) -> Result<()> {
-        Claim::Layout(self).check(target).map_err(|error| error.within(target.display()))
-    }
-
-    /// Renames the finished file `draft`, of a kind that shares no file, to `target`. The caller adds the target's name
-    /// to an error.
-    pub fn install(self, draft: &Path, target: &Path) -> Result<()> {
-        let target = atomic::resolve(target);
-        let _lock = Lock::acquire(&target)?;
-        Claim::Layout(self).plan(&target)?;
-        atomic::rename(draft, &target)
-    }
 }

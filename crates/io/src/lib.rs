@@ -2,9 +2,11 @@
 
 mod archive;
 mod atomic;
+mod attribute;
 mod contents;
 mod fault;
 mod formats;
+mod input;
 mod joint;
 mod layout;
 mod location;
@@ -24,9 +26,10 @@ use std::path::{Path, PathBuf};
 use majorant_core::internal::retype;
 use majorant_core::{Array, Real, Result, Shape};
 
-pub use archive::{Archive, Attribute};
+pub use archive::Archive;
 #[doc(hidden)]
 pub use atomic::resolve;
+pub use attribute::Attribute;
 pub use contents::{Contents, Entry};
 #[doc(hidden)]
 pub use layout::Layout;
@@ -60,7 +63,7 @@ pub fn load<T: Real>(source: impl AsRef<Path>) -> Result<Loaded<T>> {
 ///
 /// Those of [`load`] that headers show.
 pub fn contents(source: impl AsRef<Path>) -> Result<Contents> {
-    formats::contents(source.as_ref())
+    formats::read::contents(source.as_ref())
 }
 
 /// [`save`] with no metadata.
@@ -86,7 +89,7 @@ pub fn save<T: Real>(target: impl AsRef<Path>, array: &Array<T>, metadata: &Meta
 /// writable file, a shape that the format cannot hold, or an HDF5 file in which other data would be lost.
 pub fn check_target(target: impl AsRef<Path>, shape: &Shape, metadata: &Metadata) -> Result<()> {
     let target = target.as_ref();
-    formats::check(&Location::parse(target), &shape.whole(), metadata)
+    formats::write::check(&Location::parse(target), &shape.whole(), metadata)
         .map(drop)
         .map_err(|e| e.within(target.display()))
 }
@@ -99,12 +102,12 @@ pub fn check_writable(target: &Path) -> Result<()> {
 
 /// The names of the datasets in an HDF5 file, sorted.
 pub fn datasets(file: impl AsRef<Path>) -> Result<Vec<String>> {
-    formats::inspect(file.as_ref(), formats::hdf5::datasets)
+    formats::read::inspect(file.as_ref(), formats::hdf5::datasets)
 }
 
 /// The attributes of an HDF5 `FILE`, or of `FILE:/group`, that are one number or one text.
 pub fn attributes(source: impl AsRef<Path>) -> Result<BTreeMap<String, Attribute>> {
-    formats::inspect(source.as_ref(), formats::hdf5::attributes)
+    formats::read::inspect(source.as_ref(), formats::hdf5::attributes)
 }
 
 /// Writes a file that is not an array, such as a page or a table, as atomically as [`save`] does.
@@ -134,16 +137,16 @@ pub fn file_of(source: impl AsRef<Path>) -> PathBuf {
 // That also compiles the formats here, once, and not in each caller.
 
 fn load_f32(source: &Path) -> Result<Loaded<f32>> {
-    formats::load(source)
+    formats::read::load(source)
 }
 
 fn load_f64(source: &Path) -> Result<Loaded<f64>> {
-    formats::load(source)
+    formats::read::load(source)
 }
 
 fn save_either(target: &Path, array: &dyn Any, metadata: &Metadata) -> Result<Vec<String>> {
     match array.downcast_ref::<Array<f32>>() {
-        Some(array) => formats::save(target, array, metadata),
-        None => formats::save::<f64>(target, array.downcast_ref().expect("`Real` is f32 or f64"), metadata),
+        Some(array) => formats::joint::save(target, array, metadata),
+        None => formats::joint::save::<f64>(target, array.downcast_ref().expect("`Real` is f32 or f64"), metadata),
     }
 }

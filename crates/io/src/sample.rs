@@ -3,12 +3,14 @@
 use std::fmt;
 
 use half::f16;
+#[cfg(feature = "hdf5-c")]
+use hdf5_metno::H5Type;
 use majorant_core::Real;
-
-use crate::formats::hdf5;
+#[cfg(not(feature = "hdf5-c"))]
+use rust_hdf5::H5Type;
 
 /// `f32` or `f64`, with all that the formats ask of them.
-pub(crate) trait Float: Real + bytemuck::Pod + hdf5::Element {
+pub(crate) trait Float: Real + bytemuck::Pod + H5Type {
     const TYPE: SampleType;
 }
 

@@ -8,10 +8,13 @@ use std::path::{Path, PathBuf};
 use majorant_core::internal::{Group, retype};
 use majorant_core::{Array, Error, ErrorKind, Real, Result, Shape};
 
-use crate::formats::slabs::{Opened, Sink, Slab, create, open};
-use crate::formats::{guarded, joint};
-use crate::joint::Joint;
-use crate::{Loaded, Metadata};
+use crate::fault::{guarded};
+use crate::formats::{joint};
+use crate::formats::read::{open};
+use crate::formats::sink::{create};
+use crate::formats::streaming::{Opened, Sink, Slab};
+use crate::joint::{Joint};
+use crate::metadata::{Loaded, Metadata};
 
 /// An open array, of which any range along one axis can be read.
 ///

@@ -5,13 +5,13 @@ use std::io::{Read, Seek, SeekFrom};
 
 use majorant_core::{Array, Real, Result};
 
-use super::Input;
-use crate::contents::choose;
+use crate::input::{Input};
+use crate::contents::{choose, Entry};
 use crate::fault::{check_claim, damaged, unreadable};
-use crate::location::Location;
-use crate::sample::{Class, Endian};
-use crate::text::Decimal;
-use crate::{Entry, Loaded, SampleType};
+use crate::location::{Location};
+use crate::sample::{Class, Endian, SampleType};
+use crate::text::{Decimal};
+use crate::metadata::{Loaded};
 
 const BLOCK: u64 = 2880;
 

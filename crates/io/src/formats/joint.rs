@@ -7,14 +7,15 @@ use majorant_core::internal::Group;
 use majorant_core::{Array, Result, Shape};
 
 use super::hdf5::Claim;
-use super::{Format, check, guarded, hdf5, naming, npy, tiff};
-use crate::archive::Dataset;
-use crate::atomic::Draft;
-use crate::fault::unwritten;
-use crate::joint::Joint;
-use crate::location::Location;
-use crate::sample::Float;
-use crate::{Archive, Metadata};
+use super::format::Format;
+use super::write::{self, check};
+use super::{hdf5, npy, tiff};
+use crate::atomic::{Draft};
+use crate::fault::{guarded, naming, unwritten};
+use crate::joint::{Joint};
+use crate::location::{Location};
+use crate::sample::{Float};
+use crate::metadata::{Metadata};
 
 /// A file for an array of this whole `shape`, with the warnings; or none, if its format does not hold the values as
 /// they lie in memory.
@@ -45,8 +46,16 @@ pub(crate) fn create<T: Float>(
     Ok(Some((joint, naming(target, warnings))))
 }
 
+/// Writes an array, be it whole or shared among processes.
+pub(crate) fn save<T: Float>(target: &Path, array: &Array<T>, metadata: &Metadata) -> Result<Vec<String>> {
+    match array.shape().slab() {
+        Some(_) => save_shared(target, array, metadata),
+        None => write::save(target, array, metadata),
+    }
+}
+
 /// Writes an array of which each process holds a `slab`.
-pub(super) fn save<T: Float>(target: &Path, slab: &Array<T>, metadata: &Metadata) -> Result<Vec<String>> {
+fn save_shared<T: Float>(target: &Path, slab: &Array<T>, metadata: &Metadata) -> Result<Vec<String>> {
     let (whole, group) = (slab.shape().whole(), slab.shape().group());
     let within = |error: majorant_core::Error| error.within(target.display());
     if let Some((mut joint, warnings)) = create::<T>(target, &whole, metadata, group).map_err(within)? {
@@ -61,20 +70,6 @@ pub(super) fn save<T: Float>(target: &Path, slab: &Array<T>, metadata: &Metadata
     }
     // The other formats hold a picture or a table, whose encoder needs all of it.
     let array = slab.gathered(&vec![0; whole.ndim()], whole.dims())?;
-    group.agree(if group.is_first() { super::save(target, &array, metadata) } else { Ok(Vec::new()) })
+    group.agree(if group.is_first() { write::save(target, &array, metadata) } else { Ok(Vec::new()) })
 }
 
-/// Writes an archive that may hold slabs. What else it holds is the first process's.
-pub(super) fn save_archive(target: &Path, archive: &Archive, claim: Claim) -> Result<()> {
-    let slabs: Vec<_> =
-        archive.datasets.values().filter(|dataset| dataset.shape().slab().is_some()).collect();
-    let mut joint = Joint::open(&archive.group, slabs.len(), Some(claim), || {
-        let draft = Draft::beside(target)?;
-        guarded(|| hdf5::write_archive(&draft.path, archive)).map(|offsets| (draft, offsets))
-    })?;
-    let writing = slabs.into_iter().enumerate().try_for_each(|(number, dataset)| match dataset {
-        Dataset::Single(slab) => joint.write_slab(number, slab),
-        Dataset::Double(slab) => joint.write_slab(number, slab),
-    });
-    joint.commit(writing)
-}

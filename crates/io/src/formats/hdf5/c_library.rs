@@ -3,15 +3,14 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-pub(crate) use hdf5_metno::H5Type as Element;
 use hdf5_metno::types::{FixedAscii, TypeDescriptor, VarLenAscii, VarLenUnicode};
-use hdf5_metno::{Dataset, File, Group, Hyperslab, LocationType, SliceOrIndex};
+use hdf5_metno::{Dataset, File, Group, H5Type, Hyperslab, LocationType, SliceOrIndex};
 use majorant_core::{Array, Error, Result, Shape};
 
-use super::{Backend, no_group, undecodable, within};
+use super::backend::{Backend, no_group, undecodable, within};
+use crate::attribute::Attribute;
 use crate::fault::unwritten;
-use crate::sample::{Class, Float};
-use crate::{Attribute, SampleType};
+use crate::sample::{Class, Float, SampleType};
 
 /// Reads a block. The first arm settles the type as an array of any number of axes, which the crate does not name.
 macro_rules! block {
@@ -141,7 +140,7 @@ impl Backend for Store {
     }
 
     fn annotate(&self, group: &str, name: &str, value: &Attribute) -> Result<()> {
-        fn put<V: Element>(group: &Group, name: &str, value: &V) -> Result<()> {
+        fn put<V: H5Type>(group: &Group, name: &str, value: &V) -> Result<()> {
             group
                 .new_attr::<V>()
                 .create(name)

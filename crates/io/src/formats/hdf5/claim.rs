@@ -4,10 +4,14 @@ use std::path::Path;
 
 use majorant_core::{Error, Result};
 
-use super::{Backend, DEFAULT_MARK, DEFAULT_NAME, Store, recognises, root_text};
-use crate::formats::{Input, guarded};
-use crate::location::Location;
-use crate::{Layout, lock};
+use super::backend::Backend;
+use super::read::{DEFAULT_MARK, DEFAULT_NAME, recognises, root_text};
+use super::store::Store;
+use crate::fault::{guarded};
+use crate::input::{Input};
+use crate::location::{Location};
+use crate::layout::{Layout};
+use crate::{lock};
 
 /// The part of a file that a write replaces.
 #[derive(Clone, Debug)]

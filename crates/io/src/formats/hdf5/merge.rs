@@ -5,18 +5,20 @@
 
 use std::fs::File;
 use std::io;
+use std::path::Path;
 
 use majorant_core::{Array, Error, ErrorKind, Result, Shape};
 
 use super::claim::{Claim, Plan, Root};
-use super::{Backend, Store, edit};
-use crate::SampleType;
+use super::backend::Backend;
+use super::edit::edit;
+use super::store::Store;
+use crate::sample::{SampleType, Float};
 use crate::atomic::{self, Draft};
-use crate::fault::{unreadable, unwritten};
-use crate::formats::guarded;
-use crate::formats::slabs::Slab;
-use crate::lock::Lock;
-use crate::sample::Float;
+use crate::fault::{guarded, unreadable, unwritten};
+use crate::layout::{Layout};
+use crate::formats::streaming::{Slab};
+use crate::lock::{Lock};
 
 /// The number of values that are copied at a time, unless one slice has more.
 const SLAB: usize = 1 << 22;
@@ -28,6 +30,22 @@ pub(crate) fn commit(draft: Draft, claim: &Claim) -> Result<()> {
     let Ok(kept) = draft.keep_beside(".h5") else { return Err(failure) };
     let message = format!("{failure}; the result was saved as {} instead", kept.display());
     Err(Error::new(ErrorKind::Io, message).caused_by(failure))
+}
+
+impl Layout {
+    /// Refuses a `target` in which a write would destroy something else. Call it before a long run.
+    pub fn check(self, target: &Path) -> Result<()> {
+        Claim::Layout(self).check(target).map_err(|error| error.within(target.display()))
+    }
+
+    /// Renames the finished file `draft`, of a kind that shares no file, to `target`. The caller adds the target's name
+    /// to an error.
+    pub fn install(self, draft: &Path, target: &Path) -> Result<()> {
+        let target = atomic::resolve(target);
+        let _lock = Lock::acquire(&target)?;
+        Claim::Layout(self).plan(&target)?;
+        atomic::rename(draft, &target)
+    }
 }
 
 fn place(draft: &Draft, claim: &Claim) -> Result<()> {

@@ -5,13 +5,12 @@ use std::path::Path;
 
 use majorant_core::internal::memory;
 use majorant_core::{Array, Error, Result, Shape};
-pub(crate) use rust_hdf5::H5Type as Element;
 use rust_hdf5::{DatatypeMessage, H5Dataset, H5File, H5Group, Hdf5Error};
 
-use super::{Backend, no_group, undecodable, within};
+use super::backend::{Backend, no_group, undecodable, within};
+use crate::attribute::Attribute;
 use crate::fault::unwritten;
-use crate::sample::{Class, Float};
-use crate::{Attribute, SampleType};
+use crate::sample::{Class, Float, SampleType};
 
 /// The number of values that are converted at a time, if rows and chunks allow.
 const SLAB: u64 = 1 << 20;

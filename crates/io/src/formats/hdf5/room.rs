@@ -11,9 +11,10 @@ use std::path::Path;
 use majorant_core::internal::Probe;
 use majorant_core::{Array, Result, Shape};
 
-use super::{Backend, Store};
-use crate::fault::unwritten;
-use crate::sample::Float;
+use super::backend::Backend;
+use super::store::Store;
+use crate::fault::{unwritten};
+use crate::sample::{Float};
 
 /// The values in a mark. Any array that is shared has as many.
 const MARK: usize = 4;

@@ -7,14 +7,14 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use flate2::bufread::ZlibDecoder;
 use majorant_core::{Error, Real, Result};
 
-use super::{CLASSES, COMPLEX, SPARSE, endian_of, from_columns};
-use crate::contents::choose;
+use super::common::{CLASSES, COMPLEX, SPARSE, endian_of, from_columns};
+use crate::contents::{choose, Entry};
 use crate::fault::{check_claim, damaged, unreadable};
-use crate::formats::Input;
-use crate::location::Location;
-use crate::picture::DEFLATE_RATIO;
-use crate::sample::Endian;
-use crate::{Entry, Loaded, SampleType};
+use crate::input::{Input};
+use crate::location::{Location};
+use crate::picture::{DEFLATE_RATIO};
+use crate::sample::{Endian, SampleType};
+use crate::metadata::{Loaded};
 
 const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;

@@ -2,12 +2,12 @@
 
 use majorant_core::Result;
 
-use super::{CLASSES, COMPLEX, SPARSE, endian_of, from_columns};
-use crate::contents::choose;
+use super::common::{CLASSES, COMPLEX, SPARSE, endian_of, from_columns};
+use crate::contents::{choose, Entry};
 use crate::formats::hdf5::{Backend, Store};
-use crate::location::Location;
-use crate::sample::Float;
-use crate::{Entry, Loaded, SampleType};
+use crate::location::{Location};
+use crate::sample::{Float, SampleType};
+use crate::metadata::{Loaded};
 
 pub(in crate::formats) fn recognises(head: &[u8]) -> bool {
     endian_of(head, 2).is_some() || head.starts_with(b"MATLAB 7.3 MAT-file")

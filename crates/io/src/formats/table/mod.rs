@@ -10,10 +10,12 @@ use std::io::Read;
 use majorant_core::internal::memory;
 use majorant_core::{Array, Error, Real, Result, Shape};
 
-use super::Input;
+use crate::input::{Input};
 use crate::fault::{unreadable, unwritten};
 use crate::text::{Splitter, decode, lines};
-use crate::{Entry, Loaded, Metadata, SampleType};
+use crate::contents::{Entry};
+use crate::metadata::{Loaded, Metadata};
+use crate::sample::{SampleType};
 use dialect::Survey;
 use grid::Grid;
 

@@ -7,8 +7,8 @@ use std::fmt::Write;
 use majorant_core::{Result, Shape};
 use tiff::tags::Tag;
 
-use super::{Decoder, refusal};
-use crate::fault::check_claim;
+use super::decoder::{Decoder, refusal};
+use crate::fault::{check_claim};
 
 pub(super) struct Description(String);
 

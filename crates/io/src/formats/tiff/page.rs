@@ -8,11 +8,10 @@ use majorant_core::{Error, Real, Result, Shape};
 use tiff::tags::{ByteOrder, Tag};
 
 use super::codec::{Compression, Predictor};
-use super::{Decoder, refusal};
-use crate::SampleType;
+use super::decoder::{Decoder, refusal};
+use crate::sample::{SampleType, Class, Endian};
 use crate::fault::{check_claim, damaged, unreadable};
-use crate::picture::look_up;
-use crate::sample::{Class, Endian};
+use crate::picture::{look_up};
 
 /// What the stored samples mean.
 #[derive(Clone, PartialEq)]

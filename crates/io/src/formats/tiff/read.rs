@@ -9,12 +9,13 @@ use tiff::tags::Tag;
 
 use super::description::Description;
 use super::page::{Colours, Page, number};
-use super::{Decoder, refusal};
-use crate::fault::damaged;
-use crate::formats::Input;
-use crate::formats::slabs::{Opened, Slab, Values};
+use super::decoder::{Decoder, refusal};
+use crate::fault::{damaged};
+use crate::input::{Input};
+use crate::formats::streaming::{Opened, Slab, Values};
 use crate::picture::{ALPHA_DROPPED, shape_of};
-use crate::{Loaded, Metadata, PixelSize, SampleType};
+use crate::metadata::{Loaded, Metadata, PixelSize};
+use crate::sample::{SampleType};
 
 pub(in crate::formats) fn read<T: Real>(input: Input) -> Result<Loaded<T>> {
     open(input)?.load()
