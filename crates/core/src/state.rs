@@ -3,7 +3,7 @@
 use std::fmt::{self, Write as _};
 use std::io::{self, Read, Write};
 
-use crate::internal::Buffer;
+use crate::internal::{Buffer, Fnv1a};
 use crate::{Error, ErrorKind, Real, Result};
 
 /// Saves a run's state, or restores it. One routine serves both ways: it shows each variable in turn to
@@ -76,11 +76,11 @@ impl<'a> State<'a> {
 
     /// Notes a setting, as it prints. The state then fits only a run that has the same.
     pub fn require(&mut self, setting: impl fmt::Debug) -> Result<()> {
-        let mut digest = Digest(0xcbf2_9ce4_8422_2325);
+        let mut digest = Fnv1a::EMPTY;
         write!(digest, "{setting:?}").map_err(Error::external)?;
-        let mut bytes = digest.0.to_ne_bytes();
+        let mut bytes = digest.value().to_ne_bytes();
         self.item(Tag::Setting, &mut bytes)?;
-        if bytes == digest.0.to_ne_bytes() { Ok(()) } else { Err(misfit()) }
+        if bytes == digest.value().to_ne_bytes() { Ok(()) } else { Err(misfit()) }
     }
 
     /// The answer of whatever does not save its state.
@@ -113,17 +113,6 @@ fn misfit() -> Error {
 impl fmt::Debug for State<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(if self.is_restoring() { "State(restoring)" } else { "State(saving)" })
-    }
-}
-
-/// The hash FNV-1a of a text.
-struct Digest(u64);
-
-impl fmt::Write for Digest {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.0 =
-            text.bytes().fold(self.0, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
-        Ok(())
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use majorant::internal::Fnv1a;
 use majorant::io::{self, Archive, Attribute};
 use majorant::{Array, Error, Result};
 
@@ -78,20 +79,17 @@ impl Record {
 
     /// The FNV-1a hash of all that it holds.
     pub(super) fn checksum(&self) -> u64 {
-        let mut hash = 0xcbf2_9ce4_8422_2325_u64;
-        let mut feed = |bytes: &[u8]| {
-            bytes.iter().for_each(|&byte| hash = (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3));
-        };
+        let mut hash = Fnv1a::EMPTY;
         for (name, array) in &self.arrays {
-            feed(format!("{name}{:?}", array.shape().dims()).as_bytes());
-            array.iter().for_each(|value| feed(&value.to_le_bytes()));
+            hash.update(format!("{name}{:?}", array.shape().dims()).as_bytes());
+            array.iter().for_each(|value| hash.update(&value.to_le_bytes()));
         }
         for (name, attribute) in &self.attributes {
-            feed(name.as_bytes());
-            feed(attribute.text().unwrap_or_default().as_bytes());
-            feed(&attribute.number().unwrap_or_default().to_le_bytes());
+            hash.update(name.as_bytes());
+            hash.update(attribute.text().unwrap_or_default().as_bytes());
+            hash.update(&attribute.number().unwrap_or_default().to_le_bytes());
         }
-        hash
+        hash.value()
     }
 
     /// Replaces a file atomically, and makes its folder if need be.
