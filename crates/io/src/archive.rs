@@ -6,13 +6,13 @@ use majorant_core::internal::{Group, retype};
 use majorant_core::{Array, Error, Real, Result};
 
 use crate::atomic::{self, Draft};
-use crate::fault::{guarded};
-use crate::formats::format::{Format};
+use crate::attribute::Attribute;
+use crate::fault::guarded;
+use crate::formats::format::Format;
 use crate::formats::hdf5::{self, Claim, Dataset, Tree};
-use crate::joint::{Joint};
-use crate::location::{Location};
-use crate::attribute::{Attribute};
-use crate::layout::{Layout};
+use crate::joint::Joint;
+use crate::layout::Layout;
+use crate::location::Location;
 
 /// The contents of an HDF5 file, gathered in memory and then written at once.
 ///
@@ -72,17 +72,21 @@ impl Archive {
     /// used for both a dataset and a group.
     pub fn save(&self, target: impl AsRef<Path>) -> Result<()> {
         let target = target.as_ref();
-self.save_over(target, Claim::Whole).map_err(|error| error.within(target.display()))
+        self.save_over(target, Claim::Whole).map_err(|error| error.within(target.display()))
     }
 
     /// Saves it as a file of this `layout`, and loses nothing else that `target` holds.
-    #[doc(hidden)]
+    ///
+    /// # Errors
+    ///
+    /// Those of [`save`](Self::save) and of [`Layout::check`].
     pub fn save_as(&self, target: &Path, layout: Layout) -> Result<()> {
         self.save_over(target, Claim::Layout(layout)).map_err(|error| error.within(target.display()))
     }
 
-    /// Says that all the processes of `group` save it together. It may then hold arrays that they share.
-    #[doc(hidden)]
+    /// An empty archive that all the processes of `group` save together.
+    ///
+    /// Each writes its slab of an array that they share. All else is saved as the first process has it.
     pub fn among(group: &Group) -> Self {
         Self { group: group.clone(), ..Self::default() }
     }
@@ -106,7 +110,8 @@ self.save_over(target, Claim::Whole).map_err(|error| error.within(target.display
 
     /// Each process writes its slabs of the shared arrays. All else is the first process's.
     fn save_jointly(&self, target: &Path, claim: Claim) -> Result<()> {
-        let slabs: Vec<_> = self.tree.datasets.values().filter(|dataset| dataset.shape().slab().is_some()).collect();
+        let slabs: Vec<_> =
+            self.tree.datasets.values().filter(|dataset| dataset.shape().slab().is_some()).collect();
         let mut joint = Joint::open(&self.group, slabs.len(), Some(claim), || {
             let draft = Draft::beside(target)?;
             guarded(|| self.tree.write(&draft.path)).map(|offsets| (draft, offsets))

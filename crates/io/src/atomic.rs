@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use majorant_core::{Error, Result};
 use tempfile::TempPath;
 
-use crate::fault::{unwritten};
+use crate::fault::unwritten;
 
 /// The longest chain of symbolic links that is followed. Linux gives up there too.
 const MOST_LINKS: usize = 40;

@@ -61,4 +61,3 @@ impl From<String> for Attribute {
         Self::Text(text)
     }
 }
-

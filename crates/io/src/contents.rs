@@ -2,9 +2,9 @@
 
 use majorant_core::{Error, Result, Shape};
 
-use crate::location::{Location};
-use crate::metadata::{Metadata};
-use crate::sample::{SampleType};
+use crate::location::Location;
+use crate::metadata::Metadata;
+use crate::sample::SampleType;
 
 /// The format of a file and the arrays in it.
 #[derive(Clone, Debug)]

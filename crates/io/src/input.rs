@@ -6,7 +6,7 @@ use std::path::Path;
 
 use majorant_core::{Error, Result};
 
-use crate::fault::{unreadable};
+use crate::fault::unreadable;
 
 /// The bytes that hold any signature.
 const SIGNATURE_BYTES: u64 = 512;
@@ -27,7 +27,7 @@ impl Input {
             let what = if status.is_dir() { "a directory" } else { "a pipe or a device" };
             return Err(Error::invalid(format!("this is {what}; expected a file")));
         }
-        Ok(Self { pub(crate) reader: BufReader::new(File::open(path).map_err(unreadable)?), len: status.len() })
+        Ok(Self { reader: BufReader::new(File::open(path).map_err(unreadable)?), len: status.len() })
     }
 
     /// The first few bytes from `offset`, enough for any signature.
@@ -39,4 +39,3 @@ impl Input {
         Ok(bytes)
     }
 }
-

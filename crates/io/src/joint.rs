@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 use majorant_core::internal::Group;
 use majorant_core::{Array, Error, ErrorKind, Real, Result};
 
-use crate::atomic::{Draft};
-use crate::fault::{unwritten};
+use crate::atomic::Draft;
+use crate::fault::unwritten;
 use crate::formats::hdf5::{self, Claim};
 
 /// A draft that all the processes of a group have open.

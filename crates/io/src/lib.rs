@@ -15,7 +15,6 @@ mod metadata;
 mod picture;
 mod sample;
 mod slabs;
-#[doc(hidden)]
 pub mod text;
 
 use std::any::Any;
@@ -27,16 +26,13 @@ use majorant_core::internal::retype;
 use majorant_core::{Array, Real, Result, Shape};
 
 pub use archive::Archive;
-#[doc(hidden)]
 pub use atomic::resolve;
 pub use attribute::Attribute;
 pub use contents::{Contents, Entry};
-#[doc(hidden)]
 pub use layout::Layout;
 use location::Location;
 pub use metadata::{Loaded, Metadata, PixelSize};
 pub use sample::SampleType;
-#[doc(hidden)]
 pub use slabs::JointWriter;
 pub use slabs::{SlabReader, SlabWriter};
 
@@ -94,8 +90,12 @@ pub fn check_target(target: impl AsRef<Path>, shape: &Shape, metadata: &Metadata
         .map_err(|e| e.within(target.display()))
 }
 
-/// Refuses a file, of any format, that could not be created or replaced.
-#[doc(hidden)]
+/// Tells whether [`write_bytes`] could create or replace `target`, and changes nothing.
+///
+/// # Errors
+///
+/// `InvalidInput` for a missing or unwritable folder, or a target that is not an ordinary writable file, and `Io`
+/// for a full disk.
 pub fn check_writable(target: &Path) -> Result<()> {
     atomic::check(target).map_err(|error| error.within(target.display()))
 }
@@ -111,7 +111,10 @@ pub fn attributes(source: impl AsRef<Path>) -> Result<BTreeMap<String, Attribute
 }
 
 /// Writes a file that is not an array, such as a page or a table, as atomically as [`save`] does.
-#[doc(hidden)]
+///
+/// # Errors
+///
+/// Those of [`check_writable`], and the kind `Io` if the system fails. The old file is then left whole.
 pub fn write_bytes(target: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<()> {
     let target = target.as_ref();
     atomic::check(target)
@@ -128,7 +131,6 @@ pub fn write_bytes(target: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<
 /// ```
 /// assert_eq!(majorant_io::file_of("C:/scans/12:30.h5:/exchange/data").to_str(), Some("C:/scans/12:30.h5"));
 /// ```
-#[doc(hidden)]
 pub fn file_of(source: impl AsRef<Path>) -> PathBuf {
     Location::parse(source.as_ref()).file
 }
@@ -147,6 +149,8 @@ fn load_f64(source: &Path) -> Result<Loaded<f64>> {
 fn save_either(target: &Path, array: &dyn Any, metadata: &Metadata) -> Result<Vec<String>> {
     match array.downcast_ref::<Array<f32>>() {
         Some(array) => formats::joint::save(target, array, metadata),
-        None => formats::joint::save::<f64>(target, array.downcast_ref().expect("`Real` is f32 or f64"), metadata),
+        None => {
+            formats::joint::save::<f64>(target, array.downcast_ref().expect("`Real` is f32 or f64"), metadata)
+        }
     }
 }

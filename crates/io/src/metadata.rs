@@ -2,7 +2,7 @@
 
 use majorant_core::{Array, Error, Result};
 
-use crate::sample::{SampleType};
+use crate::sample::SampleType;
 
 /// An array as it was read.
 #[derive(Clone, Debug)]

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use majorant_core::{Array, Error, Real, Result, Shape};
 
-use crate::metadata::{Metadata};
-use crate::fault::{damaged};
+use crate::fault::damaged;
+use crate::metadata::Metadata;
 
 pub(crate) const ALPHA_DROPPED: &str = "the alpha channel (transparency) was dropped";
 

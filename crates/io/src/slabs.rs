@@ -8,12 +8,12 @@ use std::path::{Path, PathBuf};
 use majorant_core::internal::{Group, retype};
 use majorant_core::{Array, Error, ErrorKind, Real, Result, Shape};
 
-use crate::fault::{guarded};
-use crate::formats::{joint};
-use crate::formats::read::{open};
-use crate::formats::sink::{create};
+use crate::fault::guarded;
+use crate::formats::joint;
+use crate::formats::read::open;
+use crate::formats::sink::create;
 use crate::formats::streaming::{Opened, Sink, Slab};
-use crate::joint::{Joint};
+use crate::joint::Joint;
 use crate::metadata::{Loaded, Metadata};
 
 /// An open array, of which any range along one axis can be read.
@@ -64,7 +64,10 @@ impl<T: Real> SlabReader<T> {
     }
 
     /// The array under this `shape`, or this process's slab of it. The shapes may differ by axes of extent one.
-    #[doc(hidden)]
+    ///
+    /// # Errors
+    ///
+    /// `InvalidInput` if they differ otherwise, and those of [`read`](Self::read).
     pub fn read_as(&mut self, shape: &Shape) -> Result<Array<T>> {
         if !self.shape().matches(&shape.whole()) {
             return Err(Error::argument("its shape", self.shape(), shape));
@@ -77,8 +80,13 @@ impl<T: Real> SlabReader<T> {
         self.read(axis, range)?.reshaped(shape)
     }
 
-    /// This process's slab of the array, which is not cut across the axis of its `colours`, or else the file's.
-    #[doc(hidden)]
+    /// Shares the array among the processes of `group`, and reads this one's slab.
+    ///
+    /// The axis `colours` is never cut. Without one, the file's channel axis is not.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`read`](Self::read), and an array that cannot be shared among so many processes.
     pub fn load_among(mut self, group: &Group, colours: Option<usize>) -> Result<Loaded<T>> {
         let shape = self.shape().shared_among(group, colours.or(self.metadata().channel_axis()));
         let array = self.read_as(&shape.map_err(|error| error.within(self.source.display()))?)?;
@@ -87,9 +95,14 @@ impl<T: Real> SlabReader<T> {
 }
 
 /// An array whose slices several processes write, in any order.
+///
+/// A slice is one index of the first axis. All the processes of the group call [`create`](Self::create) and
+/// [`finish`](Self::finish), and between them write every slice once. They must share a file system.
 pub struct JointWriter<T> {
     target: PathBuf,
+    /// The number of values in a slice, and of slices.
     slice: usize,
+    slices: usize,
     joint: Joint,
     warnings: Vec<String>,
     precision: PhantomData<T>,
@@ -97,6 +110,10 @@ pub struct JointWriter<T> {
 
 impl<T: Real> JointWriter<T> {
     /// Begins an array of this `shape`, in an NPY, TIFF or HDF5 file.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`save`](crate::save), and `Unsupported` for another format.
     pub fn create(target: &Path, shape: &Shape, metadata: &Metadata, group: &Group) -> Result<Self> {
         let create = if size_of::<T>() == 4 { joint::create::<f32> } else { joint::create::<f64> };
         let refusal =
@@ -106,6 +123,7 @@ impl<T: Real> JointWriter<T> {
         Ok(Self {
             target: target.to_owned(),
             slice: shape.stride(0),
+            slices: shape.dims()[0],
             joint,
             warnings,
             precision: PhantomData,
@@ -113,11 +131,24 @@ impl<T: Real> JointWriter<T> {
     }
 
     /// Writes the slices from the one numbered `first` on.
+    ///
+    /// # Errors
+    ///
+    /// `InvalidInput` for slices beyond the array's end, and `Io` if the system fails.
     pub fn write(&mut self, first: usize, slices: &[T]) -> Result<()> {
+        let end = first.saturating_add(slices.len().div_ceil(self.slice));
+        if end > self.slices {
+            let error = Error::argument("the end of the slices", end, format!("at most {}", self.slices));
+            return Err(error.within(self.target.display()));
+        }
         self.joint.write(0, first * self.slice, slices).map_err(|error| error.within(self.target.display()))
     }
 
     /// Replaces the target once all processes have called it, and returns the warnings.
+    ///
+    /// # Errors
+    ///
+    /// `Io` if the system fails in any process. The old file is then left whole.
     pub fn finish(self) -> Result<Vec<String>> {
         self.joint.commit(Ok(())).map(|()| self.warnings).map_err(|error| error.within(self.target.display()))
     }

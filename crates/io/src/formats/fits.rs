@@ -5,13 +5,13 @@ use std::io::{Read, Seek, SeekFrom};
 
 use majorant_core::{Array, Real, Result};
 
-use crate::input::{Input};
-use crate::contents::{choose, Entry};
+use crate::contents::{Entry, choose};
 use crate::fault::{check_claim, damaged, unreadable};
-use crate::location::{Location};
+use crate::input::Input;
+use crate::location::Location;
+use crate::metadata::Loaded;
 use crate::sample::{Class, Endian, SampleType};
-use crate::text::{Decimal};
-use crate::metadata::{Loaded};
+use crate::text::Decimal;
 
 const BLOCK: u64 = 2880;
 

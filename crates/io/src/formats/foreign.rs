@@ -3,7 +3,7 @@
 
 use majorant_core::Error;
 
-use crate::text::{is_text};
+use crate::text::is_text;
 
 /// The offset and bytes of a signature, the format's name, and what to do.
 type Signature = (usize, &'static [u8], &'static str, &'static str);

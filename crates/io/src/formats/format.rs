@@ -5,9 +5,9 @@ use std::path::Path;
 use majorant_core::{Error, Result};
 
 use super::{fits, foreign, hdf5, jpeg, mat, npy, png, tiff};
-use crate::input::{Input};
-use crate::location::{Location};
-use crate::{text};
+use crate::input::Input;
+use crate::location::Location;
+use crate::text;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Format {
@@ -98,4 +98,3 @@ impl Format {
         }
     }
 }
-

@@ -6,16 +6,16 @@ use std::path::Path;
 use majorant_core::internal::Group;
 use majorant_core::{Array, Result, Shape};
 
-use super::hdf5::Claim;
 use super::format::Format;
+use super::hdf5::Claim;
 use super::write::{self, check};
 use super::{hdf5, npy, tiff};
-use crate::atomic::{Draft};
+use crate::atomic::Draft;
 use crate::fault::{guarded, naming, unwritten};
-use crate::joint::{Joint};
-use crate::location::{Location};
-use crate::sample::{Float};
-use crate::metadata::{Metadata};
+use crate::joint::Joint;
+use crate::location::Location;
+use crate::metadata::Metadata;
+use crate::sample::Float;
 
 /// A file for an array of this whole `shape`, with the warnings; or none, if its format does not hold the values as
 /// they lie in memory.
@@ -72,4 +72,3 @@ fn save_shared<T: Float>(target: &Path, slab: &Array<T>, metadata: &Metadata) ->
     let array = slab.gathered(&vec![0; whole.ndim()], whole.dims())?;
     group.agree(if group.is_first() { write::save(target, &array, metadata) } else { Ok(Vec::new()) })
 }
-

@@ -10,12 +10,12 @@ use zune_jpeg::errors::DecodeErrors;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use crate::input::{Input};
+use crate::contents::Entry;
 use crate::fault::{check_claim, damaged};
-use crate::picture::{shape_of};
-use crate::sample::{Endian, SampleType};
-use crate::contents::{Entry};
+use crate::input::Input;
 use crate::metadata::{Loaded, Metadata};
+use crate::picture::shape_of;
+use crate::sample::{Endian, SampleType};
 
 /// Huffman coding spends at least a bit on each block of 64 pixels.
 const PIXELS_PER_BYTE: u64 = 512;

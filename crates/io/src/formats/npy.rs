@@ -8,11 +8,11 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use majorant_core::internal::advance;
 use majorant_core::{Array, Error, Result, Shape};
 
-use crate::input::{Input};
-use crate::fault::{check_claim, damaged, unreadable, unwritten};
-use crate::sample::{Class, Endian, Float, SampleType};
-use crate::metadata::{Loaded, Metadata};
 use super::streaming::{Opened, Slab, Values};
+use crate::fault::{check_claim, damaged, unreadable, unwritten};
+use crate::input::Input;
+use crate::metadata::{Loaded, Metadata};
+use crate::sample::{Class, Endian, Float, SampleType};
 
 const MAGIC: &[u8] = b"\x93NUMPY";
 

@@ -7,12 +7,12 @@ use majorant_core::internal::memory;
 use majorant_core::{Array, Error, Real, Result, Shape};
 use png::{BitDepth, ColorType, Compression, Decoder, DecodingError, Encoder, Reader};
 
-use crate::input::{Input};
+use crate::contents::Entry;
 use crate::fault::{check_claim, damaged, unreadable, unwritten};
+use crate::input::Input;
+use crate::metadata::{Loaded, Metadata};
 use crate::picture::{ALPHA_DROPPED, DEFLATE_RATIO, Layout, look_up, shape_of};
 use crate::sample::{Endian, SampleType};
-use crate::contents::{Entry};
-use crate::metadata::{Loaded, Metadata};
 
 pub(super) fn recognises(head: &[u8]) -> bool {
     head.starts_with(b"\x89PNG")

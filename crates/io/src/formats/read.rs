@@ -7,12 +7,12 @@ use majorant_core::{Error, Result};
 use super::format::Format;
 use super::streaming::Opened;
 use super::{fits, hdf5, jpeg, mat, npy, png, table, tiff};
-use crate::contents::{narrowed, Contents, Entry};
+use crate::contents::{Contents, Entry, narrowed};
 use crate::fault::{guarded, naming};
-use crate::input::{Input};
-use crate::location::{Location};
-use crate::sample::{Float};
-use crate::metadata::{Loaded};
+use crate::input::Input;
+use crate::location::Location;
+use crate::metadata::Loaded;
+use crate::sample::Float;
 
 pub(crate) fn load<T: Float>(source: &Path) -> Result<Loaded<T>> {
     let location = Location::parse(source);
@@ -85,4 +85,3 @@ pub(crate) fn inspect<R>(source: &Path, question: fn(&Location) -> Result<R>) ->
     };
     guarded(ask).map_err(|error| error.within(source.display()))
 }
-

@@ -10,11 +10,11 @@ use super::joint::save;
 use super::streaming::Sink;
 use super::write::check;
 use super::{hdf5, npy, tiff};
-use crate::atomic::{Draft};
+use crate::atomic::Draft;
 use crate::fault::{guarded, naming, unwritten};
-use crate::location::{Location};
-use crate::sample::{Float};
-use crate::metadata::{Metadata};
+use crate::location::Location;
+use crate::metadata::Metadata;
+use crate::sample::Float;
 
 pub(crate) fn create<T: Float>(
     target: &Path,

@@ -75,4 +75,3 @@ pub(crate) trait Sink<T> {
     /// Replaces `target`, which the warnings and errors name.
     fn finish(self: Box<Self>, target: &Path) -> Result<Vec<String>>;
 }
-

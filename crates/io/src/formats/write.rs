@@ -7,11 +7,11 @@ use majorant_core::{Array, Error, Result, Shape};
 use super::format::Format;
 use super::hdf5::{self, Claim};
 use super::{npy, png, table, tiff};
-use crate::{atomic};
+use crate::atomic;
 use crate::fault::{guarded, naming};
-use crate::location::{Location};
-use crate::sample::{Float};
-use crate::metadata::{Metadata};
+use crate::location::Location;
+use crate::metadata::Metadata;
+use crate::sample::Float;
 
 /// The format of `target`, if an array of this shape can be written there.
 pub(crate) fn check(target: &Location, shape: &Shape, metadata: &Metadata) -> Result<Format> {
@@ -45,4 +45,3 @@ pub(super) fn save<T: Float>(target: &Path, array: &Array<T>, metadata: &Metadat
     };
     write().map(|warnings| naming(target, warnings)).map_err(|error| error.within(target.display()))
 }
-

@@ -19,7 +19,7 @@ use std::path::Path;
 
 use majorant_core::{Error, Result};
 
-use crate::fault::{unreadable};
+use crate::fault::unreadable;
 pub(crate) use cells::Splitter;
 pub use cells::{SEPARATORS, cells};
 pub use decimal::Decimal;

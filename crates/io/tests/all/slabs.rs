@@ -105,3 +105,16 @@ fn a_slab_of_an_array_beyond_memory_is_read() {
     assert!(whole.size() > 1 << 36, "{whole}");
     assert_eq!(reader.read(0, 5..6).unwrap().len(), whole.stride(0));
 }
+
+#[test]
+fn a_joint_writer_refuses_slices_beyond_the_end() {
+    let folder = tempfile::tempdir().unwrap();
+    let (target, array) = (folder.path().join("x.npy"), ramp(&[2, 3], 9));
+    let alone = array.shape().group();
+    let mut writer =
+        majorant_io::JointWriter::create(&target, array.shape(), &Default::default(), alone).unwrap();
+    assert_refused(writer.write(1, &array), majorant_core::ErrorKind::InvalidInput, &["x.npy", "at most 2"]);
+    writer.write(0, &array).unwrap();
+    writer.finish().unwrap();
+    assert_eq!(majorant_io::read::<f64>(&target).unwrap(), array);
+}

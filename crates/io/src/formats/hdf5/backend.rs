@@ -5,8 +5,8 @@ use std::path::Path;
 
 use majorant_core::{Array, Error, Result, Shape};
 
+use crate::attribute::Attribute;
 use crate::sample::{Float, SampleType};
-use crate::attribute::{Attribute};
 
 /// An open file of an HDF5 implementation. Names are absolute.
 pub(in crate::formats) trait Backend: Sized {

@@ -7,11 +7,11 @@ use majorant_core::{Error, Result};
 use super::backend::Backend;
 use super::read::{DEFAULT_MARK, DEFAULT_NAME, recognises, root_text};
 use super::store::Store;
-use crate::fault::{guarded};
-use crate::input::{Input};
-use crate::location::{Location};
-use crate::layout::{Layout};
-use crate::{lock};
+use crate::fault::guarded;
+use crate::input::Input;
+use crate::layout::Layout;
+use crate::location::Location;
+use crate::lock;
 
 /// The part of a file that a write replaces.
 #[derive(Clone, Debug)]

@@ -7,7 +7,7 @@ use majorant_core::Result;
 
 use super::backend::Backend;
 use super::store::Store;
-use crate::fault::{unwritten};
+use crate::fault::unwritten;
 
 /// Opens `file`, emptied unless `keep`, makes a `change`, and closes it.
 pub(super) fn edit<R>(file: &Path, keep: bool, change: impl FnOnce(&Store) -> Result<R>) -> Result<R> {
@@ -39,4 +39,3 @@ impl Drop for Edited {
         let _ = self.close();
     }
 }
-

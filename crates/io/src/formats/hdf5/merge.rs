@@ -9,16 +9,16 @@ use std::path::Path;
 
 use majorant_core::{Array, Error, ErrorKind, Result, Shape};
 
-use super::claim::{Claim, Plan, Root};
 use super::backend::Backend;
+use super::claim::{Claim, Plan, Root};
 use super::edit::edit;
 use super::store::Store;
-use crate::sample::{SampleType, Float};
 use crate::atomic::{self, Draft};
 use crate::fault::{guarded, unreadable, unwritten};
-use crate::layout::{Layout};
-use crate::formats::streaming::{Slab};
-use crate::lock::{Lock};
+use crate::formats::streaming::Slab;
+use crate::layout::Layout;
+use crate::lock::Lock;
+use crate::sample::{Float, SampleType};
 
 /// The number of values that are copied at a time, unless one slice has more.
 const SLAB: usize = 1 << 22;
@@ -34,12 +34,20 @@ pub(crate) fn commit(draft: Draft, claim: &Claim) -> Result<()> {
 
 impl Layout {
     /// Refuses a `target` in which a write would destroy something else. Call it before a long run.
+    ///
+    /// # Errors
+    ///
+    /// `InvalidInput`, with the names of what would be lost.
     pub fn check(self, target: &Path) -> Result<()> {
         Claim::Layout(self).check(target).map_err(|error| error.within(target.display()))
     }
 
-    /// Renames the finished file `draft`, of a kind that shares no file, to `target`. The caller adds the target's name
-    /// to an error.
+    /// Renames the finished file `draft`, of a kind that shares no file, to `target`.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`check`](Self::check), and `Io` if the file stays busy or the system fails. The caller adds the
+    /// target's name.
     pub fn install(self, draft: &Path, target: &Path) -> Result<()> {
         let target = atomic::resolve(target);
         let _lock = Lock::acquire(&target)?;

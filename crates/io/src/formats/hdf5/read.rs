@@ -7,13 +7,13 @@ use majorant_core::{Array, Error, Result, Shape};
 
 use super::backend::Backend;
 use super::store::Store;
-use crate::contents::{absent, choose, Entry};
+use crate::attribute::Attribute;
+use crate::contents::{Entry, absent, choose};
 use crate::formats::streaming::{Opened, Slab, Values};
-use crate::input::{Input};
-use crate::location::{Location};
-use crate::sample::{Float};
-use crate::attribute::{Attribute};
+use crate::input::Input;
+use crate::location::Location;
 use crate::metadata::{Loaded, Metadata};
+use crate::sample::Float;
 
 /// The dataset that is written if the target names none.
 pub(super) const DEFAULT_NAME: &str = "/data";
@@ -109,4 +109,3 @@ fn arrays(store: &Store) -> Result<Vec<Entry>> {
 pub(super) fn root_text(store: &Store, name: &str) -> Option<String> {
     store.attributes("/").ok()?.get(name)?.text().map(str::to_owned)
 }
-

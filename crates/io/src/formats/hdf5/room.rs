@@ -13,8 +13,8 @@ use majorant_core::{Array, Result, Shape};
 
 use super::backend::Backend;
 use super::store::Store;
-use crate::fault::{unwritten};
-use crate::sample::{Float};
+use crate::fault::unwritten;
+use crate::sample::Float;
 
 /// The values in a mark. Any array that is shared has as many.
 const MARK: usize = 4;

@@ -9,8 +9,8 @@ use super::backend::Backend;
 use super::edit::edit;
 use super::room::Room;
 use super::store::Store;
-use crate::sample::{Float};
-use crate::attribute::{Attribute};
+use crate::attribute::Attribute;
+use crate::sample::Float;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Dataset {

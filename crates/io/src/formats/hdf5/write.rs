@@ -11,11 +11,11 @@ use super::merge::commit;
 use super::read::{DEFAULT_MARK, DEFAULT_NAME};
 use super::room::Room;
 use super::store::Store;
-use crate::atomic::{Draft};
-use crate::fault::{guarded};
-use crate::formats::streaming::{Sink};
-use crate::location::{Location};
-use crate::sample::{Float};
+use crate::atomic::Draft;
+use crate::fault::guarded;
+use crate::formats::streaming::Sink;
+use crate::location::Location;
+use crate::sample::Float;
 
 /// Writes `array` to `target`.
 pub(in crate::formats) fn write<T: Float>(target: &Location, array: &Array<T>) -> Result<()> {
@@ -34,7 +34,11 @@ pub(in crate::formats) fn create<T: Float>(target: &Location, shape: &Shape) -> 
 }
 
 /// Writes the dataset of `target` into `draft` but for its values, and says where those begin.
-pub(in crate::formats) fn reserve<T: Float>(draft: &Path, target: &Location, shape: &Shape) -> Result<Vec<u64>> {
+pub(in crate::formats) fn reserve<T: Float>(
+    draft: &Path,
+    target: &Location,
+    shape: &Shape,
+) -> Result<Vec<u64>> {
     let room = edit(draft, false, |store| Room::make::<T>(store, prepare(store, target)?, shape))?;
     Room::find_all(&[room], draft)
 }
@@ -70,4 +74,3 @@ impl<T: Float> Sink<T> for Growing {
         replaced.map(|()| Vec::new()).map_err(|error| error.within(target.display()))
     }
 }
-

@@ -3,8 +3,8 @@
 use majorant_core::internal::memory;
 use majorant_core::{Array, Real, Result, Shape};
 
+use crate::metadata::Loaded;
 use crate::sample::{Endian, SampleType};
-use crate::metadata::{Loaded};
 
 pub(super) const COMPLEX: &str = "it is complex; save its real part or its modulus";
 pub(super) const SPARSE: &str = "it is sparse; save full(x)";

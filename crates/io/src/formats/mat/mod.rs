@@ -3,4 +3,3 @@
 mod common;
 pub(super) mod v5;
 pub(super) mod v73;
-

@@ -8,13 +8,13 @@ use flate2::bufread::ZlibDecoder;
 use majorant_core::{Error, Real, Result};
 
 use super::common::{CLASSES, COMPLEX, SPARSE, endian_of, from_columns};
-use crate::contents::{choose, Entry};
+use crate::contents::{Entry, choose};
 use crate::fault::{check_claim, damaged, unreadable};
-use crate::input::{Input};
-use crate::location::{Location};
-use crate::picture::{DEFLATE_RATIO};
+use crate::input::Input;
+use crate::location::Location;
+use crate::metadata::Loaded;
+use crate::picture::DEFLATE_RATIO;
 use crate::sample::{Endian, SampleType};
-use crate::metadata::{Loaded};
 
 const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;

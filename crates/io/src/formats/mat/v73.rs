@@ -3,11 +3,11 @@
 use majorant_core::Result;
 
 use super::common::{CLASSES, COMPLEX, SPARSE, endian_of, from_columns};
-use crate::contents::{choose, Entry};
+use crate::contents::{Entry, choose};
 use crate::formats::hdf5::{Backend, Store};
-use crate::location::{Location};
+use crate::location::Location;
+use crate::metadata::Loaded;
 use crate::sample::{Float, SampleType};
-use crate::metadata::{Loaded};
 
 pub(in crate::formats) fn recognises(head: &[u8]) -> bool {
     endian_of(head, 2).is_some() || head.starts_with(b"MATLAB 7.3 MAT-file")

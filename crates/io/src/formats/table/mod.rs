@@ -10,12 +10,12 @@ use std::io::Read;
 use majorant_core::internal::memory;
 use majorant_core::{Array, Error, Real, Result, Shape};
 
-use crate::input::{Input};
+use crate::contents::Entry;
 use crate::fault::{unreadable, unwritten};
-use crate::text::{Splitter, decode, lines};
-use crate::contents::{Entry};
+use crate::input::Input;
 use crate::metadata::{Loaded, Metadata};
-use crate::sample::{SampleType};
+use crate::sample::SampleType;
+use crate::text::{Splitter, decode, lines};
 use dialect::Survey;
 use grid::Grid;
 

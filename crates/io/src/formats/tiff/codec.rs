@@ -5,9 +5,9 @@ use std::io::Read;
 use majorant_core::{Error, Result};
 use weezl::{BitOrder, LzwStatus};
 
-use crate::fault::{damaged};
-use crate::picture::{DEFLATE_RATIO};
-use crate::sample::{Endian};
+use crate::fault::damaged;
+use crate::picture::DEFLATE_RATIO;
+use crate::sample::Endian;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Compression {

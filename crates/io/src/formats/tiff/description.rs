@@ -8,7 +8,7 @@ use majorant_core::{Result, Shape};
 use tiff::tags::Tag;
 
 use super::decoder::{Decoder, refusal};
-use crate::fault::{check_claim};
+use crate::fault::check_claim;
 
 pub(super) struct Description(String);
 

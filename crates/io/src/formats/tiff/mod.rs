@@ -16,4 +16,3 @@ pub(super) use write::{check, write, write_header};
 pub(super) fn recognises(head: &[u8]) -> bool {
     matches!(head, [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
 }
-

@@ -9,9 +9,9 @@ use tiff::tags::{ByteOrder, Tag};
 
 use super::codec::{Compression, Predictor};
 use super::decoder::{Decoder, refusal};
-use crate::sample::{SampleType, Class, Endian};
 use crate::fault::{check_claim, damaged, unreadable};
-use crate::picture::{look_up};
+use crate::picture::look_up;
+use crate::sample::{Class, Endian, SampleType};
 
 /// What the stored samples mean.
 #[derive(Clone, PartialEq)]

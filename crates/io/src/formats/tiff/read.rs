@@ -7,15 +7,15 @@ use majorant_core::{Array, Error, Real, Result, Shape};
 use tiff::decoder::{Limits, ifd::Value};
 use tiff::tags::Tag;
 
+use super::decoder::{Decoder, refusal};
 use super::description::Description;
 use super::page::{Colours, Page, number};
-use super::decoder::{Decoder, refusal};
-use crate::fault::{damaged};
-use crate::input::{Input};
+use crate::fault::damaged;
 use crate::formats::streaming::{Opened, Slab, Values};
-use crate::picture::{ALPHA_DROPPED, shape_of};
+use crate::input::Input;
 use crate::metadata::{Loaded, Metadata, PixelSize};
-use crate::sample::{SampleType};
+use crate::picture::{ALPHA_DROPPED, shape_of};
+use crate::sample::SampleType;
 
 pub(in crate::formats) fn read<T: Real>(input: Input) -> Result<Loaded<T>> {
     open(input)?.load()

@@ -9,10 +9,10 @@ use tiff::encoder::{Rational, TiffEncoder, TiffKind, TiffKindBig, TiffKindStanda
 use tiff::tags::Tag;
 
 use super::description;
-use crate::fault::{unwritten};
-use crate::picture::{Layout};
-use crate::sample::{Float};
+use crate::fault::unwritten;
 use crate::metadata::{Metadata, PixelSize};
+use crate::picture::Layout;
+use crate::sample::Float;
 
 pub(in crate::formats) fn check(shape: &Shape, metadata: &Metadata) -> Result<Layout> {
     let layout = Layout::new(shape, metadata)?;
