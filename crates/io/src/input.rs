@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, Read, Seek};
 use std::path::Path;
 
+use majorant_core::internal::memory;
 use majorant_core::{Error, Result};
 
 use crate::fault::unreadable;
@@ -28,6 +29,15 @@ impl Input {
             return Err(Error::invalid(format!("this is {what}; expected a file")));
         }
         Ok(Self { reader: BufReader::new(File::open(path).map_err(unreadable)?), len: status.len() })
+    }
+
+    /// The whole file, if there is memory for so many `copies` of it.
+    pub(crate) fn into_bytes(mut self, copies: usize) -> Result<Vec<u8>> {
+        let len = usize::try_from(self.len).unwrap_or(usize::MAX);
+        memory::require(len.saturating_mul(copies), "decoding the file")?;
+        let mut bytes = Vec::with_capacity(len);
+        self.reader.read_to_end(&mut bytes).map_err(unreadable)?;
+        Ok(bytes)
     }
 
     /// The first few bytes from `offset`, enough for any signature.

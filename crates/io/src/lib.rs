@@ -52,8 +52,8 @@ pub fn load<T: Real>(source: impl AsRef<Path>) -> Result<Loaded<T>> {
     if size_of::<T>() == 4 { load_f32(source).map(retype) } else { load_f64(source).map(retype) }
 }
 
-/// The format of `FILE` and its arrays, or the one array of `FILE:/dataset`. No values are held: only headers are
-/// read, except that a text table is scanned.
+/// The format of `FILE` and its arrays, or the one array of `FILE:/dataset`. No array is made: only headers are
+/// read, except that a text table or a JPEG file is read whole.
 ///
 /// # Errors
 ///

@@ -1,12 +1,10 @@
 //! JPEG, turned as its Exif orientation says.
 
-use std::fs::File;
-use std::io::BufReader;
-
 use majorant_core::internal::memory;
 use majorant_core::{Array, Error, Real, Result};
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::errors::DecodeErrors;
+use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
@@ -19,6 +17,9 @@ use crate::sample::{Endian, SampleType};
 
 /// Huffman coding spends at least a bit on each block of 64 pixels.
 const PIXELS_PER_BYTE: u64 = 512;
+
+/// The `tiff` crate decodes from the same kind of source, so the large generic decoder is compiled only once.
+type Decoder = JpegDecoder<ZCursor<Vec<u8>>>;
 
 pub(super) fn recognises(head: &[u8]) -> bool {
     head.starts_with(b"\xff\xd8\xff")
@@ -50,18 +51,19 @@ pub(super) fn read<T: Real>(input: Input) -> Result<Loaded<T>> {
 }
 
 /// The decoder after the headers, the orientation, and the picture as it is shown.
-fn open(input: Input) -> Result<(JpegDecoder<BufReader<File>>, u16, Entry)> {
+fn open(input: Input) -> Result<(Decoder, u16, Entry)> {
     // Unless it is strict, the decoder paints over what is cut off or damaged.
     let options = DecoderOptions::default().set_strict_mode(true);
     let options = options.set_max_width(u16::MAX.into()).set_max_height(u16::MAX.into());
-    let mut decoder = JpegDecoder::new_with_options(input.reader, options);
+    let most_pixels = input.len.saturating_mul(PIXELS_PER_BYTE);
+    let mut decoder = Decoder::new_with_options(ZCursor::new(input.into_bytes(1)?), options);
     decoder.decode_headers().map_err(refusal)?;
     let info = decoder.info().ok_or_else(|| damaged("it has no frame"))?;
     let (colours, channels) = if info.components == 1 { (ColorSpace::Luma, 1) } else { (ColorSpace::RGB, 3) };
     decoder.set_options(options.jpeg_set_out_colorspace(colours));
 
     let (height, width) = (usize::from(info.height), usize::from(info.width));
-    check_claim((height * width) as u64, input.len.saturating_mul(PIXELS_PER_BYTE))?;
+    check_claim((height * width) as u64, most_pixels)?;
     let orientation = info.exif_data.as_deref().and_then(orientation).unwrap_or(1);
     let page = if transposes(orientation) { [width, height, channels] } else { [height, width, channels] };
     let (shape, channel_axis) = shape_of(&[], page)?;

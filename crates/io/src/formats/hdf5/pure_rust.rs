@@ -9,7 +9,7 @@ use rust_hdf5::{DatatypeMessage, H5Dataset, H5File, H5Group, Hdf5Error};
 
 use super::backend::{Backend, no_group, undecodable, within};
 use crate::attribute::Attribute;
-use crate::fault::unwritten;
+use crate::fault::{damaged, unwritten};
 use crate::sample::{Class, Float, SampleType};
 
 /// The number of values that are converted at a time, if rows and chunks allow.
@@ -56,7 +56,13 @@ impl Backend for Store {
     }
 
     fn read<T: Float>(&self, name: &str, out: &mut [T]) -> Result<()> {
-        let dims = self.describe(name)?.0;
+        let (dims, sample) = self.describe(name)?;
+        if dims.is_empty() {
+            let value =
+                read_scalar(&self.dataset(name)?, sample.unwrap_or(SampleType::F64)).map_err(refusal)?;
+            out.fill(T::of(value.ok_or_else(|| damaged(format!("{name} has no value")))?));
+            return Ok(());
+        }
         self.read_block(name, &vec![0; dims.len()], &dims, out)
     }
 
@@ -66,7 +72,7 @@ impl Backend for Store {
         let dataset = self.dataset(name)?;
         let sample = self.describe(name)?.1.unwrap_or(SampleType::F64);
         let (mut starts, mut counts) = (widened(start), widened(dims));
-        let rows = counts.first().copied().unwrap_or(1);
+        let rows = counts[0];
         let row = out.len() as u64 / rows;
         let chunk = dataset.chunk_dims().unwrap_or_default();
         let chunk_bytes = chunk.iter().fold(sample.bytes(), |bytes, &n| bytes.saturating_mul(n as usize));
@@ -77,16 +83,12 @@ impl Backend for Store {
         memory::require(size_of_val(out) + slab_len * sample.bytes(), format_args!("reading {name}"))?;
 
         for (k, slab) in out.chunks_mut(slab_len).enumerate() {
-            if !counts.is_empty() {
-                (starts[0], counts[0]) = (start[0] as u64 + k as u64 * step, slab.len() as u64 / row);
-            }
+            starts[0] = start[0] as u64 + k as u64 * step;
+            counts[0] = slab.len() as u64 / row;
             macro_rules! cast {
                 ($type:ty) => {{
-                    let values: Vec<$type> = match counts[..] {
-                        [] => dataset.read_numeric_as(),
-                        _ => dataset.read_numeric_slice_as(&starts, &counts),
-                    }
-                    .map_err(refusal)?;
+                    let values: Vec<$type> =
+                        dataset.read_numeric_slice_as(&starts, &counts).map_err(refusal)?;
                     slab.iter_mut().zip(values).for_each(|(x, value)| *x = T::of(value as f64));
                 }};
             }
@@ -177,6 +179,17 @@ impl Backend for Store {
     fn close(self) -> Result<()> {
         self.0.close_no_sync().map_err(unwritten)
     }
+}
+
+/// The value of a dataset without axes. It is read in the widest type of its class, since the crate's whole reader is
+/// compiled again for each type.
+fn read_scalar(dataset: &H5Dataset, sample: SampleType) -> Result<Option<f64>, Hdf5Error> {
+    use SampleType::{Bool, F16, F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
+    Ok(match sample {
+        Bool | U8 | U16 | U32 | U64 => dataset.read_numeric_as::<u64>()?.pop().map(|value| value as f64),
+        I8 | I16 | I32 | I64 => dataset.read_numeric_as::<i64>()?.pop().map(|value| value as f64),
+        F16 | F32 | F64 => dataset.read_numeric_as::<f64>()?.pop(),
+    })
 }
 
 fn widened(numbers: &[usize]) -> Vec<u64> {

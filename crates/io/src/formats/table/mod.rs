@@ -5,13 +5,12 @@ mod dialect;
 mod grid;
 
 use std::fs::File;
-use std::io::Read;
 
 use majorant_core::internal::memory;
 use majorant_core::{Array, Error, Real, Result, Shape};
 
 use crate::contents::Entry;
-use crate::fault::{unreadable, unwritten};
+use crate::fault::unwritten;
 use crate::input::Input;
 use crate::metadata::{Loaded, Metadata};
 use crate::sample::SampleType;
@@ -26,12 +25,12 @@ const DECODING_BYTES: usize = 4;
 const SPLITTING_BYTES: usize = 64;
 
 pub(super) fn describe(input: Input) -> Result<Entry> {
-    let (_, shape) = measure(&decode(&bytes_of(input)?))?;
+    let (_, shape) = measure(&decode(&input.into_bytes(DECODING_BYTES)?))?;
     Ok(Entry::sole(&shape, Metadata::default().with_sample_type(Some(SampleType::F64))))
 }
 
 pub(super) fn read<T: Real>(input: Input) -> Result<Loaded<T>> {
-    let bytes = bytes_of(input)?;
+    let bytes = input.into_bytes(DECODING_BYTES)?;
     let text = decode(&bytes);
     let (grid, shape) = measure(&text)?;
     let mut loaded = Loaded::new(Array::zeros(shape)?, SampleType::F64);
@@ -39,14 +38,6 @@ pub(super) fn read<T: Real>(input: Input) -> Result<Loaded<T>> {
     loaded.warnings = grid.warnings;
     loaded.warnings.extend(warning);
     Ok(loaded)
-}
-
-fn bytes_of(mut input: Input) -> Result<Vec<u8>> {
-    let len = usize::try_from(input.len).unwrap_or(usize::MAX);
-    memory::require(len.saturating_mul(DECODING_BYTES), "decoding the text")?;
-    let mut bytes = Vec::with_capacity(len);
-    input.reader.read_to_end(&mut bytes).map_err(unreadable)?;
-    Ok(bytes)
 }
 
 /// Finds the rows and columns, and checks every cell.
