@@ -3,7 +3,8 @@
 use majorant_core::{Error, Result, Shape};
 
 use crate::location::Location;
-use crate::{Metadata, SampleType};
+use crate::metadata::Metadata;
+use crate::sample::SampleType;
 
 /// The format of a file and the arrays in it.
 #[derive(Clone, Debug)]

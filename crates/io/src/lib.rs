@@ -2,9 +2,11 @@
 
 mod archive;
 mod atomic;
+mod attribute;
 mod contents;
 mod fault;
 mod formats;
+mod input;
 mod joint;
 mod layout;
 mod location;
@@ -13,7 +15,6 @@ mod metadata;
 mod picture;
 mod sample;
 mod slabs;
-#[doc(hidden)]
 pub mod text;
 
 use std::any::Any;
@@ -24,16 +25,14 @@ use std::path::{Path, PathBuf};
 use majorant_core::internal::retype;
 use majorant_core::{Array, Real, Result, Shape};
 
-pub use archive::{Archive, Attribute};
-#[doc(hidden)]
+pub use archive::Archive;
 pub use atomic::resolve;
+pub use attribute::Attribute;
 pub use contents::{Contents, Entry};
-#[doc(hidden)]
 pub use layout::Layout;
 use location::Location;
 pub use metadata::{Loaded, Metadata, PixelSize};
 pub use sample::SampleType;
-#[doc(hidden)]
 pub use slabs::JointWriter;
 pub use slabs::{SlabReader, SlabWriter};
 
@@ -53,14 +52,14 @@ pub fn load<T: Real>(source: impl AsRef<Path>) -> Result<Loaded<T>> {
     if size_of::<T>() == 4 { load_f32(source).map(retype) } else { load_f64(source).map(retype) }
 }
 
-/// The format of `FILE` and its arrays, or the one array of `FILE:/dataset`. No values are held: only headers are
-/// read, except that a text table is scanned.
+/// The format of `FILE` and its arrays, or the one array of `FILE:/dataset`. No array is made: only headers are
+/// read, except that a text table or a JPEG file is read whole.
 ///
 /// # Errors
 ///
 /// Those of [`load`] that headers show.
 pub fn contents(source: impl AsRef<Path>) -> Result<Contents> {
-    formats::contents(source.as_ref())
+    formats::read::contents(source.as_ref())
 }
 
 /// [`save`] with no metadata.
@@ -86,29 +85,36 @@ pub fn save<T: Real>(target: impl AsRef<Path>, array: &Array<T>, metadata: &Meta
 /// writable file, a shape that the format cannot hold, or an HDF5 file in which other data would be lost.
 pub fn check_target(target: impl AsRef<Path>, shape: &Shape, metadata: &Metadata) -> Result<()> {
     let target = target.as_ref();
-    formats::check(&Location::parse(target), &shape.whole(), metadata)
+    formats::write::check(&Location::parse(target), &shape.whole(), metadata)
         .map(drop)
         .map_err(|e| e.within(target.display()))
 }
 
-/// Refuses a file, of any format, that could not be created or replaced.
-#[doc(hidden)]
+/// Tells whether [`write_bytes`] could create or replace `target`, and changes nothing.
+///
+/// # Errors
+///
+/// `InvalidInput` for a missing or unwritable folder, or a target that is not an ordinary writable file, and `Io`
+/// for a full disk.
 pub fn check_writable(target: &Path) -> Result<()> {
     atomic::check(target).map_err(|error| error.within(target.display()))
 }
 
 /// The names of the datasets in an HDF5 file, sorted.
 pub fn datasets(file: impl AsRef<Path>) -> Result<Vec<String>> {
-    formats::inspect(file.as_ref(), formats::hdf5::datasets)
+    formats::read::inspect(file.as_ref(), formats::hdf5::datasets)
 }
 
 /// The attributes of an HDF5 `FILE`, or of `FILE:/group`, that are one number or one text.
 pub fn attributes(source: impl AsRef<Path>) -> Result<BTreeMap<String, Attribute>> {
-    formats::inspect(source.as_ref(), formats::hdf5::attributes)
+    formats::read::inspect(source.as_ref(), formats::hdf5::attributes)
 }
 
 /// Writes a file that is not an array, such as a page or a table, as atomically as [`save`] does.
-#[doc(hidden)]
+///
+/// # Errors
+///
+/// Those of [`check_writable`], and the kind `Io` if the system fails. The old file is then left whole.
 pub fn write_bytes(target: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<()> {
     let target = target.as_ref();
     atomic::check(target)
@@ -125,7 +131,6 @@ pub fn write_bytes(target: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<
 /// ```
 /// assert_eq!(majorant_io::file_of("C:/scans/12:30.h5:/exchange/data").to_str(), Some("C:/scans/12:30.h5"));
 /// ```
-#[doc(hidden)]
 pub fn file_of(source: impl AsRef<Path>) -> PathBuf {
     Location::parse(source.as_ref()).file
 }
@@ -134,16 +139,18 @@ pub fn file_of(source: impl AsRef<Path>) -> PathBuf {
 // That also compiles the formats here, once, and not in each caller.
 
 fn load_f32(source: &Path) -> Result<Loaded<f32>> {
-    formats::load(source)
+    formats::read::load(source)
 }
 
 fn load_f64(source: &Path) -> Result<Loaded<f64>> {
-    formats::load(source)
+    formats::read::load(source)
 }
 
 fn save_either(target: &Path, array: &dyn Any, metadata: &Metadata) -> Result<Vec<String>> {
     match array.downcast_ref::<Array<f32>>() {
-        Some(array) => formats::save(target, array, metadata),
-        None => formats::save::<f64>(target, array.downcast_ref().expect("`Real` is f32 or f64"), metadata),
+        Some(array) => formats::joint::save(target, array, metadata),
+        None => {
+            formats::joint::save::<f64>(target, array.downcast_ref().expect("`Real` is f32 or f64"), metadata)
+        }
     }
 }

@@ -5,13 +5,13 @@ use std::io::{Read, Seek, SeekFrom};
 
 use majorant_core::{Array, Real, Result};
 
-use super::Input;
-use crate::contents::choose;
+use crate::contents::{Entry, choose};
 use crate::fault::{check_claim, damaged, unreadable};
+use crate::input::Input;
 use crate::location::Location;
-use crate::sample::{Class, Endian};
+use crate::metadata::Loaded;
+use crate::sample::{Class, Endian, SampleType};
 use crate::text::Decimal;
-use crate::{Entry, Loaded, SampleType};
 
 const BLOCK: u64 = 2880;
 

@@ -11,7 +11,8 @@ use std::path::Path;
 use majorant_core::internal::Probe;
 use majorant_core::{Array, Result, Shape};
 
-use super::{Backend, Store};
+use super::backend::Backend;
+use super::store::Store;
 use crate::fault::unwritten;
 use crate::sample::Float;
 
