@@ -6,6 +6,7 @@ mod mms;
 mod newton_search;
 mod online;
 pub mod outer;
+#[cfg(feature = "faer")]
 pub mod rates;
 mod semismooth;
 
@@ -22,6 +23,7 @@ pub use mms::Mms;
 pub use newton_search::NewtonSearch;
 pub use online::{OnlineEstimator, OnlineMms};
 pub use outer::{Graduated, Multipliers, OuterLoop, PMms};
+#[cfg(feature = "faer")]
 pub use rates::Rates;
 pub use semismooth::SemismoothNewton;
 pub use {majorant_operators as operators, majorant_penalties as penalties};

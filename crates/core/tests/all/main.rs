@@ -3,6 +3,7 @@
 mod arrays;
 mod capacity;
 mod context;
+mod dense;
 mod driver;
 mod kernels;
 mod laws;

@@ -3,12 +3,11 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use majorant_core::internal::{check, vector};
+use majorant_core::internal::{check, dense, vector};
 use majorant_core::{
     Array, Context, Error, Operator, Real, Result, Shape, Shaped, Structure, elementwise, precompiled,
 };
 
-use super::products::products;
 use super::{norm, reshape};
 
 /// `L x = A x`, for a dense matrix `A` and the input flattened in row-major order.
@@ -75,7 +74,7 @@ impl<T: Real> Operator<T> for Matrix<'_, T> {
 
     fn adjoint(&self, y: &[T], out: &mut [T], cx: &Context) -> Result<()> {
         check::operands(self, out, y)?;
-        sum_rows(products().transposed, &self.values, y, out, cx)
+        sum_rows(dense::multiply_transposed, &self.values, y, out, cx)
     }
 
     fn structure(&self) -> Structure<'_, T> {
@@ -99,7 +98,7 @@ precompiled! {
         let rows = vector::band_len(values.len()).div_ceil(x.len());
         let bands = values.chunks(rows * x.len()).zip(out.chunks_mut(rows));
         cx.for_each(values.len(), bands, |(band, out)| {
-            (products().dense)(band, x, out);
+            dense::multiply(band, x, out);
             Ok(())
         })
     }

@@ -2,7 +2,6 @@
 
 mod dense;
 mod norm;
-mod products;
 mod sparse;
 
 pub use dense::Matrix;

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use majorant_core::internal::dense::exceeds_eigenvalues;
+use majorant_core::internal::gram::{self, Entries};
 use majorant_core::internal::{kernels, memory, power_iteration, vector::blocks};
 use majorant_core::{Array, Context, Result, precompiled};
 
 use super::Matrix;
-use super::products::add_gram;
 
 /// The largest order of a Gram matrix. It keeps the work in proportion to the size of the matrix.
 const SLAB: usize = 2048;
@@ -70,11 +71,18 @@ precompiled! {
 
 /// The inner products of these `rows`, each of `len` entries.
 fn gram(rows: Range<usize>, len: usize, entry: impl Fn(usize, usize) -> f64) -> Result<Array<f64>> {
-    let (mut gram, mut panel) = (Array::zeros([rows.len(); 2])?, Vec::new());
-    for columns in blocks(0..len, 256) {
-        panel.clear();
-        rows.clone().for_each(|i| panel.extend(columns.clone().map(|j| entry(i, j))));
-        add_gram(&mut gram, &panel, rows.len());
+    let order = rows.len();
+    let mut gram = Array::zeros([order; 2])?;
+    let mut transposed = Vec::new();
+    for columns in blocks(0..len, gram::DEPTH) {
+        transposed.clear();
+        columns.for_each(|j| transposed.extend(rows.clone().map(|i| entry(i, j))));
+        gram::add(&mut gram, &transposed, order, Entries::Lower);
+    }
+    for i in 0..order {
+        for j in 0..i {
+            gram[j * order + i] = gram[i * order + j];
+        }
     }
     Ok(gram)
 }
@@ -94,41 +102,4 @@ fn above_eigenvalues(gram: &Array<f64>) -> Result<f64> {
         trial *= STEP;
     }
     Ok(trial.min(trace))
-}
-
-/// Whether `shift I − gram` has a Cholesky factor, and so is positive definite.
-///
-/// These few lines spare every build the compilation of faer's factorisations.
-fn exceeds_eigenvalues(shift: f64, gram: &[f64], order: usize) -> bool {
-    let mut factor = vec![0.0; gram.len()];
-    // A few rows advance together, so that each earlier row is fetched once for all of them.
-    for rows in blocks(0..order, 16) {
-        for j in 0..rows.end {
-            for i in rows.start.max(j)..rows.end {
-                let known = kernels::dot(&factor[i * order..][..j], &factor[j * order..][..j]);
-                let rest = -gram[i * order + j] - known;
-                factor[i * order + j] = match i == j {
-                    false => rest / factor[j * order + j],
-                    true if shift + rest > 0.0 => (shift + rest).sqrt(),
-                    true => return false,
-                };
-            }
-        }
-    }
-    true
-}
-
-#[cfg(test)]
-mod tests {
-    use super::exceeds_eigenvalues;
-
-    #[test]
-    fn the_proof_accepts_only_shifts_above_the_top_eigenvalue() {
-        // I + 11ᵀ of order n has the top eigenvalue n + 1.
-        for n in [1, 2, 16, 37] {
-            let gram: Vec<f64> = (0..n * n).map(|at| if at % (n + 1) == 0 { 2.0 } else { 1.0 }).collect();
-            assert!(exceeds_eigenvalues(n as f64 + 1.001, &gram, n));
-            assert!(!exceeds_eigenvalues(n as f64 + 0.999, &gram, n));
-        }
-    }
 }

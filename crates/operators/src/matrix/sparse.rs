@@ -5,10 +5,9 @@ use std::fmt;
 use majorant_core::internal::{check, memory, vector};
 use majorant_core::{Context, Error, Operator, Real, Result, Shape, Shaped, Structure, precompiled};
 
-use super::products::{Pattern, products};
 use super::{norm, reshape};
 
-/// The most rows or columns, and the most entries in a band: faer's 32-bit indices are signed.
+/// The most rows or columns, and the most entries in a band, so that indices and offsets fit in 32 bits.
 const MAX_INDEX: usize = i32::MAX as usize;
 
 /// A row, a column and the value there.
@@ -39,8 +38,26 @@ pub struct SparseMatrix<T> {
 /// Consecutive rows of the matrix or of its transpose: one thread's task.
 #[derive(Clone)]
 struct Band<T> {
-    pattern: Pattern,
+    /// Row `i` has the `indices` and `values` in `offsets[i]..offsets[i + 1]`.
+    offsets: Vec<u32>,
+    /// The column of each value.
+    indices: Vec<u32>,
     values: Vec<T>,
+}
+
+impl<T: Real> Band<T> {
+    fn rows(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    /// `outᵢ ← Σⱼ entry(aᵢⱼ) xⱼ`.
+    fn multiply(&self, entry: impl Fn(T) -> T, x: &[T], out: &mut [T]) {
+        for (out, ends) in out.iter_mut().zip(self.offsets.windows(2)) {
+            let row = ends[0] as usize..ends[1] as usize;
+            let terms = self.indices[row.clone()].iter().zip(&self.values[row]);
+            *out = terms.fold(T::ZERO, |sum, (&j, &a)| sum + entry(a) * x[j as usize]);
+        }
+    }
 }
 
 impl<T: Real> SparseMatrix<T> {
@@ -137,10 +154,10 @@ precompiled! {
         let mut entries = merged(shape, entries)?;
         let widened = entries.iter().map(|&(i, j, a)| (i, j, a.to_f64()));
         let norm_bound = norm::from_magnitudes(shape, widened, 12)?;
-        let by_rows = bands(rows, columns, &entries);
+        let by_rows = bands(rows, &entries);
         entries.iter_mut().for_each(|(i, j, _)| std::mem::swap(i, j));
         entries.sort_unstable_by_key(|&(i, j, _)| (i, j));
-        let by_columns = bands(columns, rows, &entries);
+        let by_columns = bands(columns, &entries);
         let (domain, codomain) = (Shape::new([columns])?, Shape::new([rows])?);
         Ok(SparseMatrix { rows: by_rows, columns: by_columns, domain, codomain, norm_bound })
     }
@@ -148,10 +165,13 @@ precompiled! {
     /// The product of `x` with the bands, or with the squares of their entries.
     fn multiply<T>(bands: &[Band<T>], squared: bool, x: &[T], out: &mut [T], cx: &Context) -> Result<()> {
         let (size, mut rest) = (count(bands) + out.len(), out);
-        let parts = bands.iter().map_while(|band| Some((band, rest.split_off_mut(..band.pattern.nrows())?)));
-        cx.for_each(size, parts, |(Band { pattern, values }, out)| {
-            let squares = squared.then(|| values.iter().map(|&a| a * a).collect::<Vec<T>>());
-            (products().sparse)(pattern, squares.as_ref().unwrap_or(values), x, out);
+        let parts = bands.iter().map_while(|band| Some((band, rest.split_off_mut(..band.rows())?)));
+        cx.for_each(size, parts, |(band, out)| {
+            if squared {
+                band.multiply(|a| a * a, x, out);
+            } else {
+                band.multiply(|a| a, x, out);
+            }
             Ok(())
         })
     }
@@ -181,7 +201,7 @@ fn merged<T: Real>([rows, columns]: [usize; 2], mut entries: Vec<Entry<T>>) -> R
 }
 
 /// Cuts [`merged`] entries into bands of whole rows, with about as many entries in each.
-fn bands<T: Real>(rows: usize, columns: usize, mut entries: &[Entry<T>]) -> Vec<Band<T>> {
+fn bands<T: Real>(rows: usize, mut entries: &[Entry<T>]) -> Vec<Band<T>> {
     let most = vector::band_len(entries.len()).min(MAX_INDEX);
     let (mut bands, mut first) = (Vec::new(), 0);
     while first < rows {
@@ -191,8 +211,7 @@ fn bands<T: Real>(rows: usize, columns: usize, mut entries: &[Entry<T>]) -> Vec<
         band.iter().for_each(|&(i, ..)| offsets[i - first + 1] += 1);
         (1..offsets.len()).for_each(|i| offsets[i] += offsets[i - 1]);
         let indices = band.iter().map(|&(_, j, _)| j as u32).collect();
-        let pattern = Pattern::new_checked(end - first, columns, offsets, None, indices);
-        bands.push(Band { pattern, values: band.iter().map(|&(.., a)| a).collect() });
+        bands.push(Band { offsets, indices, values: band.iter().map(|&(.., a)| a).collect() });
         (entries, first) = (rest, end);
     }
     bands

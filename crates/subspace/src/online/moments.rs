@@ -1,8 +1,7 @@
 //! `Rₙ` and `rₙ`, the running means of a stream. They are `f64` whatever the samples are.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, MatMut, MatRef, Par};
-use majorant_core::internal::{Buffer, check, kernels};
+use majorant_core::internal::gram::{self, Entries};
+use majorant_core::internal::{Buffer, check, dense, kernels};
 use majorant_core::{Error, Real, Result};
 
 /// The most samples that one update takes in.
@@ -79,10 +78,7 @@ impl Moments {
 
     /// `out ← Rₙ v`.
     pub(super) fn multiply(&mut self, v: &[f64], out: &mut [f64]) {
-        let size = v.len();
-        let matrix = MatRef::from_row_major_slice(&self.matrix, size, size);
-        let out = MatMut::from_column_major_slice_mut(out, size, 1);
-        matmul(out, Accum::Replace, matrix, MatRef::from_column_major_slice(v, size, 1), 1.0, Par::Seq);
+        dense::multiply(&self.matrix, v, out);
         self.products += 1;
     }
 }
@@ -95,9 +91,7 @@ impl Update<'_> {
             return rows.for_each(|(row, &z)| kernels::mix(row, self.keep, z, self.rows));
         }
         kernels::scale(matrix, self.keep);
-        let z = MatRef::from_column_major_slice(self.rows, size, self.rows.len() / size);
-        let matrix = MatMut::from_column_major_slice_mut(matrix, size, size);
-        matmul(matrix, Accum::Add, z, z.transpose(), 1.0, Par::Seq);
+        gram::add(matrix, self.rows, size, Entries::All);
     }
 }
 

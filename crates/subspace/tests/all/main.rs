@@ -9,6 +9,7 @@ mod nonconvex;
 mod online;
 mod own_parts;
 mod penalised;
+#[cfg(feature = "faer")]
 mod rates;
 mod sets;
 mod stopping;
