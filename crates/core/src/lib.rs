@@ -8,6 +8,7 @@
 
 mod array;
 mod context;
+mod conversions;
 mod driver;
 mod error;
 #[doc(hidden)]

@@ -3,6 +3,8 @@
 mod arrays;
 mod capacity;
 mod context;
+#[cfg(any(feature = "faer_0_24", feature = "nalgebra_0_35", feature = "ndarray_0_17"))]
+mod conversions;
 mod dense;
 mod driver;
 mod kernels;
