@@ -1,37 +1,41 @@
 //! Seeded test vectors, for the law checks and for estimates of what an operator does not tell.
 
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::SplitMix64;
+
 use super::vector;
 use crate::{Array, Context, Operator, Real, Result, Shape};
 
-/// The generator of Steele, Lea and Flood (2014). It is fixed here so that no dependency can change a result.
+/// What each draw adds to the state of [`SplitMix64`].
+const INCREMENT: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// A stream of random numbers from the generator of Steele, Lea and Flood (2014), which can skip ahead.
+///
+/// Checkpoints know their problem by its response to probes, so the [uniform](Self::uniform) draws must not change.
 #[derive(Clone, Debug)]
-pub struct Probe(u64);
+pub struct Probe(SplitMix64);
 
 impl Probe {
     /// The stream that `seed` names.
     pub fn new(seed: u64) -> Self {
-        Self(seed)
+        Self(SplitMix64::from_seed(seed.to_le_bytes()))
     }
 
+    /// Passes over `count` draws at once.
     fn skip(&mut self, count: usize) {
-        self.0 = self.0.wrapping_add((count as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-    }
-
-    fn bits(&mut self) -> u64 {
-        self.skip(1);
-        let z = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        z ^ (z >> 31)
+        let state = u64::from_le_bytes(self.0.state());
+        *self = Self::new(state.wrapping_add(INCREMENT.wrapping_mul(count as u64)));
     }
 
     /// A number between −1 and 1.
+    #[inline]
     pub fn uniform(&mut self) -> f64 {
-        self.bits() as i64 as f64 / i64::MAX as f64
+        self.0.random::<i64>() as f64 / i64::MAX as f64
     }
 
-    /// A whole number below `bound`.
+    /// A whole number below `bound`, or zero if that is zero.
     pub fn below(&mut self, bound: usize) -> usize {
-        ((u128::from(self.bits()) * bound as u128) >> 64) as usize
+        self.0.random_range(0..bound.max(1) as u64) as usize
     }
 
     /// A [uniform](Self::uniform) number for each element of `shape`. A slab gets its part of the whole's.

@@ -9,6 +9,7 @@ mod dense;
 mod driver;
 mod kernels;
 mod laws;
+mod probe;
 
 use majorant_core::Result;
 
