@@ -6,6 +6,7 @@ pub mod harness;
 pub mod l2_l0_2013;
 pub mod local_mms_2022;
 pub mod mm_subspace_2011;
+mod noise;
 pub mod picture;
 pub mod rates_2016;
 

@@ -5,7 +5,7 @@ use majorant::prelude::*;
 
 use super::deblurring::norm;
 use crate::harness::{Dataset, Photograph, Picture, Record, Source, StandIn};
-use crate::picture;
+use crate::{noise, picture};
 
 /// Section 5.1.
 pub(super) const PHOTOGRAPH: Dataset = Dataset {
@@ -89,7 +89,7 @@ impl Degradation {
         if noise == 0.0 {
             return Err(Error::argument("the picture's largest value", 0, "a number above 0"));
         }
-        let white = simulate::noise::gaussian(&Array::zeros(original.shape())?, 1.0, seed)?;
+        let white = noise::gaussian(&Array::zeros(original.shape())?, 1.0, seed);
         let scale = noise / norm(&white);
         observed.iter_mut().zip(white.iter()).for_each(|(y, w)| *y += scale * w);
         Ok(record

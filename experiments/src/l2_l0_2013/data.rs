@@ -2,12 +2,12 @@
 
 use majorant::Result;
 use majorant::prelude::*;
-use majorant::simulate::noise;
+use majorant::simulate::noise::laplacian;
 
 use super::section::{blur, projector};
 use super::{Instance, Section, drawings, lettering};
 use crate::harness::{Dataset, Lab, Picture, Record, Source, StandIn};
-use crate::picture;
+use crate::{noise, picture};
 
 pub(super) const DENOISING: Dataset = Dataset {
     name: "l2-l0-2013-denoising",
@@ -17,7 +17,7 @@ pub(super) const DENOISING: Dataset = Dataset {
     make: |source| {
         let original = part(source, 48)?;
         let sigma = deviation(&original, 15.0)?;
-        Ok(record(&original, &noise::gaussian(&original, sigma, source.seed)?, sigma))
+        Ok(record(&original, &noise::gaussian(&original, sigma, source.seed), sigma))
     },
 };
 
@@ -40,7 +40,7 @@ pub(super) const DEBLURRING: Dataset = Dataset {
     make: |source| {
         let (original, sigma) = (part(source, 56)?, 4.0);
         let blurred = blur(original.shape())?.forward(&original)?;
-        Ok(record(&original, &noise::gaussian(&blurred, sigma, source.seed)?, sigma))
+        Ok(record(&original, &noise::gaussian(&blurred, sigma, source.seed), sigma))
     },
 };
 
@@ -53,7 +53,7 @@ pub(super) const TOMOGRAPHY: Dataset = Dataset {
         let original = part(source, 32)?;
         let sinogram = projector(&original)?.forward(&original)?;
         let sigma = deviation(&sinogram, 23.5)?;
-        Ok(record(&original, &noise::laplacian(&sinogram, sigma, source.seed)?, sigma))
+        Ok(record(&original, &laplacian(&sinogram, sigma, source.seed)?, sigma))
     },
 };
 

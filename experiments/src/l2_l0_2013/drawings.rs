@@ -4,9 +4,10 @@ use std::f64::consts::PI;
 
 use majorant::Result;
 use majorant::prelude::*;
-use majorant::simulate::{noise, phantom, psf};
+use majorant::simulate::{phantom, psf};
 
 use super::lettering;
+use crate::noise;
 
 /// Bright grains on a rough ground, lit from above, on 256 × 256 pixels.
 pub(super) fn grains() -> Result<Array<f64>> {
@@ -25,7 +26,7 @@ pub(super) fn grains() -> Result<Array<f64>> {
         if radius < 1.0 { ground + 85.0 + 16.0 * scatter(11.0) - 12.0 * radius * radius } else { ground }
     })?;
     let soft = Convolution::new(sharp.shape(), &psf::gaussian(&[0.5, 0.5])?)?.forward(&sharp)?;
-    Ok(noise::gaussian(&soft, 6.0, 1)?.map(f64::round))
+    Ok(noise::gaussian(&soft, 6.0, 1).map(f64::round))
 }
 
 /// Four squares of 128 × 128 pixels: lettering; a shaded disc on a ramp; ripples; and a shaded phantom.

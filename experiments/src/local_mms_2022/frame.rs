@@ -9,7 +9,7 @@ use majorant::subspace::outer::PowerLaw;
 
 use super::course::Setup;
 use crate::harness::Record;
-use crate::{export, picture, plain_3mg};
+use crate::{export, noise, picture, plain_3mg};
 
 /// The side and the deviation of the Gaussian blur.
 const BLUR: (usize, f64) = (11, 1.7);
@@ -60,7 +60,7 @@ impl FrameRestoration {
         picture::require_range(&original, 1.0)?;
         picture::extents(&original)?;
         let blurred = blur(original.shape())?.1.forward(&original)?;
-        Self::observing(original, simulate::noise::signal_dependent(&blurred, NOISE.0, NOISE.1, seed)?, SLACK)
+        Self::observing(original, noise::signal_dependent(&blurred, NOISE.0, NOISE.1, seed), SLACK)
     }
 
     /// The problem of a data set, with `slack` in place of the paper's 0.9.

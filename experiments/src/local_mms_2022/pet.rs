@@ -7,7 +7,7 @@ use majorant::prelude::*;
 
 use super::course::Setup;
 use crate::harness::Record;
-use crate::{export, picture};
+use crate::{export, noise, picture};
 
 /// The side of the paper's image, to which the next three numbers belong.
 pub(super) const SIDE: usize = 128;
@@ -51,7 +51,7 @@ impl PetReconstruction {
     /// At 128 × 128 there are 144 detectors on a ring of radius `64 √2 + 16`, and 400,000 counts are expected. At
     /// other sizes the ring and the number of detectors grow with the diagonal, and the counts with the area.
     pub fn new(activity: &Array<f64>, seed: u64) -> Result<Self> {
-        Self::scanning(activity, SLACK, |means| simulate::noise::poisson(means, seed))
+        Self::scanning(activity, SLACK, |means| noise::poisson(means, seed))
     }
 
     /// The problem of a data set, with `slack` in place of the paper's 0.9.

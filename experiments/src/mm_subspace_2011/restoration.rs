@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use majorant::prelude::*;
-use majorant::simulate::{noise, psf};
+use majorant::simulate::noise::sigma_for_snr;
+use majorant::simulate::psf;
 use majorant::{Basis, Preconditioner, Result, Solution};
 
 use super::Solver;
 use crate::harness::{Dataset, Photograph, Picture, Record, Source, StandIn};
-use crate::picture;
+use crate::{noise, picture};
 
 /// `boat`, for which `camera` stands in.
 pub const BOAT: Dataset = Dataset {
@@ -51,9 +52,9 @@ fn degrade(source: &Source, delta: f64) -> Result<Record> {
     }
     let psf = psf::gaussian_sized::<f64>(&[17, 17], 2.24)?;
     let blurred = Convolution::new(original.shape(), &psf)?.forward(&original)?;
-    let sigma = noise::sigma_for_snr(&blurred, SNR)?;
+    let sigma = sigma_for_snr(&blurred, SNR)?;
     Ok(Record::new()
-        .with_image("observed", &noise::gaussian(&blurred, sigma, source.seed)?)
+        .with_image("observed", &noise::gaussian(&blurred, sigma, source.seed))
         .with_image("picture", &original)
         .with_array("psf", psf)
         .with("snr", SNR)

@@ -4,13 +4,12 @@ use std::rc::Rc;
 
 use majorant::operators::estimate_norm;
 use majorant::prelude::*;
-use majorant::simulate::noise;
 use majorant::simulate::phantom::{Contrast, shepp_logan};
 use majorant::{Preconditioner, Result};
 
 use super::{Directions, Search, Solver};
-use crate::budget;
 use crate::harness::{Dataset, Lab, Record, Recorder, Source};
+use crate::{budget, noise};
 
 /// The data of Figure 1.
 pub const DEBLURRING: Dataset = Dataset {
@@ -63,10 +62,10 @@ fn sensing(source: &Source) -> Result<Record> {
     let zeros = Array::<f64>::zeros([if source.quick { 32 } else { 64 }; 2])?;
     // The noise has the data set's own seed, and these draws have others.
     let draw = |stream: u64| noise::gaussian(&zeros, 1.0, source.seed ^ (stream << 32));
-    let (support, heights) = (lowest(&draw(1)?, 0.05), draw(2)?);
+    let (support, heights) = (lowest(&draw(1), 0.05), draw(2));
     let spikes = support.iter().zip(heights.iter()).map(|(chosen, height)| 10.0 * chosen * height);
     let instrument =
-        Record::new().with("problem", "compressed sensing").with_array("mask", lowest(&draw(3)?, 0.1));
+        Record::new().with("problem", "compressed sensing").with_array("mask", lowest(&draw(3), 0.1));
     observe(instrument, Array::new(zeros.shape(), spikes.collect())?, source.seed)
 }
 
@@ -80,7 +79,7 @@ fn lowest(values: &Array<f64>, share: f64) -> Array<f64> {
 
 fn observe(instrument: Record, original: Array<f64>, seed: u64) -> Result<Record> {
     let observed =
-        noise::gaussian(&degradation(&instrument, original.shape())?.forward(&original)?, SIGMA, seed)?;
+        noise::gaussian(&degradation(&instrument, original.shape())?.forward(&original)?, SIGMA, seed);
     let data = instrument.with_image("observed", &observed).with_image("original", &original);
     Ok(data.with("sigma", SIGMA).with("lambda", 2e-3).with("delta", 1e-3))
 }

@@ -4,6 +4,7 @@ use majorant::Result;
 use majorant::prelude::*;
 
 use crate::harness::{Dataset, Record, Source};
+use crate::noise;
 
 pub(super) const FILTER: Dataset = Dataset {
     name: "rates-2016-filter",
@@ -26,13 +27,13 @@ fn simulate(source: &Source) -> Result<Record> {
         filter[tap] = value;
     }
     // A first-order autoregression of unit variance.
-    let mut input = simulate::noise::gaussian(&Array::zeros([SAMPLES + TAPS - 1])?, 1.0, source.seed)?;
+    let mut input = noise::gaussian(&Array::zeros([SAMPLES + TAPS - 1])?, 1.0, source.seed);
     for i in 1..input.len() {
         input[i] = CORRELATION * input[i - 1] + (1.0 - CORRELATION * CORRELATION).sqrt() * input[i];
     }
     let clean = Matrix::new(regressors(&input, TAPS)?)?.forward(&filter)?;
     Ok(Record::new()
-        .with_array("output", simulate::noise::gaussian(&clean, NOISE, source.seed + 1)?)
+        .with_array("output", noise::gaussian(&clean, NOISE, source.seed + 1))
         .with_array("input", input)
         .with_array("filter", filter)
         .with("correlation", CORRELATION)
