@@ -7,14 +7,15 @@ fn normals(count: usize, seed: u64) -> Array<f64> {
     gaussian(&signal(&vec![0.0; count]), 1.0, seed).expect("a valid sigma")
 }
 
-/// The numbers come from a separate implementation of the cipher and the sampler. They must never change.
+/// The numbers come from a separate implementation of the cipher and the ziggurat, on the tables of
+/// `rand_distr`. If an update of that crate changes them, the changelog must say so.
 #[test]
-fn a_seed_names_its_samples_for_ever() {
+fn a_seed_names_its_samples() {
     let pinned = [
-        (0, [1.0604953434326074, 0.41367435753872983, -0.30087830849864466, 1.5161509468462]),
+        (0, [1.3776972067507913, 0.4053468246470284, -1.196268893387068, 0.25052002710951926]),
         (
             0x0123_4567_89ab_cdef,
-            [-0.8410643084631502, 0.01369303784796075, -0.30215738028914624, -1.829670457886207],
+            [-1.8627061863865588, 0.021498634783006555, -0.4122238579174505, -0.973670803961791],
         ),
     ];
     for (seed, expected) in pinned {
@@ -72,10 +73,10 @@ fn bad_levels_are_refused() {
     assert_refused(sigma_for_snr(&signal(&[0.0, f64::NAN]), 20.0), "element 1 of the signal");
 }
 
-/// The numbers come from the samplers of `numpy`, or below a mean of 10 from `scipy`'s quantiles, fed by a
-/// separate implementation of the cipher. They must never change.
+/// The Laplacian samples come from the sampler of `numpy`, and the counts from a separate implementation of the
+/// methods of Knuth and of Ahrens and Dieter (1982). Both were fed by a separate implementation of the cipher.
 #[test]
-fn a_seed_names_its_counts_and_laplacian_samples_for_ever() {
+fn a_seed_names_its_counts_and_laplacian_samples() {
     let samples = laplacian(&signal(&[0.0; 1001]), 1.0, 5).unwrap();
     for (index, expected) in [0, 1, 2, 1000].into_iter().zip([
         0.7856691443781482,
@@ -86,12 +87,12 @@ fn a_seed_names_its_counts_and_laplacian_samples_for_ever() {
         assert_close(samples[index], expected);
     }
     for (mean, expected, total) in [
-        (0.5, [1, 0, 0, 0], 538_u64),
-        (9.9, [13, 8, 7, 9], 10002_u64),
-        (10.0, [14, 7, 13, 7], 10001_u64),
-        (37.5, [44, 32, 43, 36], 37396_u64),
-        (10000.0, [10111, 9912, 10090, 9920], 10006869_u64),
-        (1000000000.0, [1000034930, 999972314, 1000028296, 999965327], 1000998994313_u64),
+        (0.5, [1, 0, 0, 1], 500_u64),
+        (9.9, [10, 13, 13, 16], 9826_u64),
+        (10.0, [10, 13, 14, 9], 9920_u64),
+        (37.5, [43, 34, 34, 40], 37551_u64),
+        (10000.0, [10102, 9952, 9956, 10020], 10008495_u64),
+        (1000000000.0, [1000032568, 999984896, 999986124, 999969019], 1000999551319_u64),
     ] {
         let counts = poisson(&signal(&[mean; 1001]), 5).unwrap();
         assert_eq!([0, 1, 2, 1000].map(|index| counts[index] as u64), expected);
@@ -122,7 +123,8 @@ fn fits(cells: impl Iterator<Item = usize>, weights: &[f64]) -> bool {
 
 #[test]
 fn counts_follow_the_poisson_law_at_every_scale() {
-    for (seed, mean) in (0..).zip([1e-3_f64, 0.3, 1.0, 9.999, 10.0, 17.3, 100.0, 1e4, 1e6, 1e9]) {
+    for (seed, mean) in (0..).zip([1e-3_f64, 0.3, 1.0, 9.999, 10.0, 17.3, 100.0, 1e4, 1e6, 1e9, 11.999, 12.0])
+    {
         let reach = 8.0 * mean.sqrt() + 20.0;
         let first = (mean - reach).max(0.0) as usize;
         let mut weights = vec![1.0];

@@ -1,21 +1,19 @@
 //! Seeded noise.
 //!
-//! A seed names the same noise in every release and on every platform, up to the rounding of the system's
-//! logarithm and exponential. The bits are the `ChaCha8` stream (Bernstein, 2008) whose key is the seed,
-//! little-endian, followed by zeros. The step from bits to samples is written here, so that no dependency can
-//! change it.
+//! The bits are the `ChaCha8` stream (Bernstein, 2008) whose key is the seed, little-endian, followed by zeros.
+//! `rand_distr` turns them into normal and Poisson samples. A seed names the same noise on every platform, up to
+//! the rounding of logarithms and exponentials, for as long as that crate keeps its samplers.
 //!
 //! Samples are drawn in row-major order and in `f64`, so the two precisions get the same noise.
-
-mod counts;
-mod stream;
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use majorant_core::internal::check;
-use majorant_core::{Array, Real, Result};
+use majorant_core::{Array, Error, Real, Result};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::{Poisson, StandardNormal};
 
-use self::stream::Stream;
 use crate::rms::rms;
 
 /// `x + σ w`, where `w` holds independent standard normal samples. Samples of `x` that are NaN stay NaN.
@@ -34,14 +32,11 @@ pub fn signal_dependent<T: Real>(x: &Array<T>, a: f64, b: f64, seed: u64) -> Res
 }
 
 fn add_normals<T: Real>(x: &Array<T>, sigma: impl Fn(f64) -> f64, seed: u64) -> Array<T> {
-    let mut stream = Stream::new(seed);
-    let mut noisy = x.clone();
-    for pair in noisy.chunks_mut(2) {
-        for (value, normal) in pair.iter_mut().zip(stream.normal_pair()) {
-            *value = T::of(value.to_f64() + sigma(value.to_f64()) * normal);
-        }
-    }
-    noisy
+    let mut rng = generator(seed);
+    x.map(|value| {
+        let normal: f64 = rng.sample(StandardNormal);
+        T::of(value.to_f64() + sigma(value.to_f64()) * normal)
+    })
 }
 
 /// `x + σ w`, where `w` holds independent Laplacian samples of variance one. Samples that are NaN stay NaN.
@@ -49,8 +44,18 @@ fn add_normals<T: Real>(x: &Array<T>, sigma: impl Fn(f64) -> f64, seed: u64) -> 
 /// `σ` is the standard deviation, as [`sigma_for_snr`] gives it: the density's scale is `σ / √2`.
 pub fn laplacian<T: Real>(x: &Array<T>, sigma: f64, seed: u64) -> Result<Array<T>> {
     let scale = check::non_negative("the noise's sigma", sigma)? * FRAC_1_SQRT_2;
-    let mut stream = Stream::new(seed);
-    Ok(x.map(|value| T::of(value.to_f64() + scale * stream.laplacian())))
+    let mut rng = generator(seed);
+    Ok(x.map(|value| T::of(value.to_f64() + scale * standard_laplacian(&mut rng))))
+}
+
+/// A sample of density `exp(−|t|) / 2`, by inversion. `rand_distr` has no such distribution.
+fn standard_laplacian(rng: &mut ChaCha8Rng) -> f64 {
+    loop {
+        let u: f64 = rng.random();
+        if u > 0.0 {
+            return if u < 0.5 { (2.0 * u).ln() } else { -(2.0 - 2.0 * u).ln() };
+        }
+    }
 }
 
 /// Independent Poisson counts with these `means`, each from 0 to 10¹⁵.
@@ -59,8 +64,16 @@ pub fn laplacian<T: Real>(x: &Array<T>, sigma: f64, seed: u64) -> Result<Array<T
 pub fn poisson<T: Real>(means: &Array<T>, seed: u64) -> Result<Array<T>> {
     let possible = |mean: T| (0.0..=1e15).contains(&mean.to_f64());
     check::each("the Poisson means", means, "a number from 0 to 1e15", possible)?;
-    let mut stream = Stream::new(seed);
-    Ok(means.map(|mean| T::of(counts::poisson(mean.to_f64(), &mut stream))))
+    let mut rng = generator(seed);
+    let mut counts = means.clone();
+    for value in counts.iter_mut() {
+        // `Poisson` refuses a mean of zero. The least positive one counts nothing either, and it takes its draw,
+        // so that a mean which is zero up to rounding does not shift later samples.
+        let mean = value.to_f64().max(f64::MIN_POSITIVE);
+        let distribution = Poisson::new(mean).map_err(|cause| Error::invalid(cause.to_string()))?;
+        *value = T::of(rng.sample(distribution));
+    }
+    Ok(counts)
 }
 
 /// The deviation `σ` of the noise for which `10 log₁₀(var(x) / σ²)` equals `decibels`.
@@ -75,4 +88,11 @@ pub fn sigma_for_snr<T: Real>(x: &Array<T>, decibels: f64) -> Result<f64> {
     let mean: f64 = values.clone().map(|value| value / x.len() as f64).sum();
     let sigma = rms(values.map(|value| value - mean)) * 10_f64.powf(-decibels / 20.0);
     check::finite(&format!("the noise's sigma at {decibels} dB"), sigma)
+}
+
+/// The stream of bits that `seed` names.
+fn generator(seed: u64) -> ChaCha8Rng {
+    let mut key = [0; 32];
+    key[..8].copy_from_slice(&seed.to_le_bytes());
+    ChaCha8Rng::from_seed(key)
 }
