@@ -31,8 +31,9 @@ pub use wavelets::{
     Band, UndecimatedAnalysis, UndecimatedSynthesis, Wavelet, WaveletAnalysis, WaveletSynthesis,
 };
 
-/// Machinery shared by the `majorant` crates. It is not part of the public API and carries no promise.
-#[doc(hidden)]
+/// The parts under the operators: the ways to convolve, and the spectral filters of which preconditioners are made.
+///
+/// Unlike the rest of the crate, the filters and their helpers may change in any release.
 pub mod internal {
     pub use crate::convolution::Method;
     pub use crate::spectral::{Filter, Placement, waves};

@@ -11,6 +11,7 @@ use crate::spectral::work;
 
 /// A way to convolve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Method {
     /// Axis by axis, for a PSF of rank one.
     Separable,

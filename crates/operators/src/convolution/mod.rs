@@ -81,8 +81,9 @@ impl<T: Real> Convolution<T> {
         Self::by_method(shape, psf, boundary, None)
     }
 
-    /// Lets tests and benchmarks force a method.
-    #[doc(hidden)]
+    /// The convolution computed by this `method`, or with `None` by the one that should be fastest.
+    ///
+    /// All methods agree to rounding. [`Method::Separable`] is refused unless the PSF has rank one.
     pub fn by_method(
         shape: &Shape,
         psf: &Array<T>,

@@ -48,8 +48,7 @@ impl<T: Real> Pet<T> {
         Self::within(Duration::MAX, shape, detectors, radius)
     }
 
-    /// The same, but it fails once building a large projector has taken the `time_left`.
-    #[doc(hidden)]
+    /// As [`new`](Self::new), but it fails once building the projector has taken the `time_left`.
     pub fn within(time_left: Duration, shape: &Shape, detectors: usize, radius: f64) -> Result<Self> {
         let (&[height, width], Ok(_)) = (shape.dims(), u32::try_from(shape.size())) else {
             let expected = "height × width, with fewer than 2³² pixels";

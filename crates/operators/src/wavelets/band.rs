@@ -26,7 +26,6 @@ impl Band {
     }
 
     /// The axes of the image along which the band is high-pass.
-    #[doc(hidden)]
     pub fn detail_axes(&self) -> &[usize] {
         &self.detail_axes
     }

@@ -22,8 +22,8 @@ pub fn gaussian<T: Real>(sigmas: &[f64]) -> Result<Array<T>> {
         .map_err(|error| error.within(format_args!("the Gaussian PSF with sigmas {sigmas:?}")))
 }
 
-/// The extents of [`gaussian`] with these deviations.
-#[doc(hidden)]
+/// The extents of [`gaussian`] with these deviations: `2 ⌊4σ + ½⌋ + 1` for each. They tell the size of a PSF
+/// before it is built.
 pub fn gaussian_extents(sigmas: &[f64]) -> Vec<usize> {
     let extent = |sigma: &f64| ((TRUNCATION * sigma + 0.5) as usize).saturating_mul(2).saturating_add(1);
     sigmas.iter().map(extent).collect()
