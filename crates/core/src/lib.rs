@@ -11,6 +11,7 @@
 mod array;
 pub mod check;
 mod context;
+mod conversions;
 mod driver;
 mod error;
 pub mod group;

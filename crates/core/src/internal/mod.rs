@@ -3,7 +3,9 @@
 mod buffer;
 pub mod capacity;
 pub mod checkpoint;
+pub mod dense;
 mod gather;
+pub mod gram;
 mod halo;
 mod hash;
 mod index;

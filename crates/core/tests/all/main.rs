@@ -3,9 +3,13 @@
 mod arrays;
 mod capacity;
 mod context;
+#[cfg(any(feature = "faer_0_24", feature = "nalgebra_0_35", feature = "ndarray_0_17"))]
+mod conversions;
+mod dense;
 mod driver;
 mod kernels;
 mod laws;
+mod probe;
 
 use majorant_core::Result;
 

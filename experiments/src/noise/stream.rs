@@ -28,14 +28,4 @@ impl Stream {
             }
         }
     }
-
-    /// A sample of density `exp(−|t|) / 2`, by inversion.
-    pub(super) fn laplacian(&mut self) -> f64 {
-        loop {
-            let u = self.uniform();
-            if u > 0.0 {
-                return if u < 0.5 { (2.0 * u).ln() } else { -(2.0 - 2.0 * u).ln() };
-            }
-        }
-    }
 }
