@@ -20,19 +20,12 @@
 //! # assert!(solution.x.iter().all(|x| (0.0..=1.0).contains(x)));
 //! # Ok::<(), Error>(())
 //! ```
+//!
+//! This crate only re-exports others. The features `compare`, `io`, `plot`, `simulate` and `tasks` each add the module of
+//! that name, and are on by default. Stating and solving a problem needs none of them.
 
-mod auto;
-mod checkpoint;
-pub mod compare;
-mod drawing;
-mod file;
-mod frontier;
-pub mod tasks;
-
-pub use auto::{Auto, Solve};
-pub use checkpoint::Checkpoints;
-pub use file::{ProblemFile, method};
-pub use frontier::FrontierFile;
+#[cfg(feature = "compare")]
+pub use majorant_compare as compare;
 #[doc(hidden)]
 pub use majorant_core::internal;
 pub use majorant_core::{
@@ -40,31 +33,31 @@ pub use majorant_core::{
     Observer, Operator, OperatorExt, Products, Progress, Real, Report, Result, Run, Scratch, Shape, Shaped,
     Spectrum, State, Status, Stop, Structure, Variable, check_adjoint, check_structure,
 };
+#[cfg(feature = "io")]
+pub use majorant_io as io;
+#[cfg(feature = "plot")]
+pub use majorant_plot as plot;
 pub use majorant_problem::{
     Evaluation, Method, MethodExt, Plan, Preconditioner, Problem, Solution, Start, Term,
 };
+#[cfg(feature = "simulate")]
+pub use majorant_simulate as simulate;
+pub use majorant_spec::{Auto, ProblemFile, Solve, method};
+#[cfg(feature = "plot")]
+pub use majorant_store::figures;
+#[cfg(feature = "io")]
+pub use majorant_store::{Checkpoints, FrontierFile};
+#[cfg(feature = "tasks")]
+pub use majorant_tasks as tasks;
 pub use {
-    majorant_classical as classical, majorant_continuation as continuation, majorant_io as io,
-    majorant_operators as operators, majorant_penalties as penalties, majorant_simulate as simulate,
-    majorant_subspace as subspace,
+    majorant_classical as classical, majorant_continuation as continuation, majorant_operators as operators,
+    majorant_penalties as penalties, majorant_spec as spec, majorant_subspace as subspace,
 };
-
-/// Curves and image panels. It is internal: its API carries no promise.
-#[doc(hidden)]
-pub use majorant_plot as plot;
-
-/// What the command line and the Python package share. It is internal: its API carries no promise.
-#[doc(hidden)]
-pub mod edges {
-    pub use crate::drawing::{middle, save as save_figure};
-    pub use crate::file::{Description, Supplied};
-    pub use crate::frontier::request::{PathRequest, Rule};
-    pub use crate::tasks::sizes::check_psf_size;
-}
 
 /// What most programs need.
 pub mod prelude {
     pub use crate::classical::{Admm, Fista, PrimalDual};
+    #[cfg(feature = "io")]
     pub use crate::io::{read, write};
     pub use crate::operators::{
         Boundary, Compose, Convolution, Cosine, Diagonal, DifferenceBoundary, Fourier, Gradient, Hessian,
@@ -76,10 +69,13 @@ pub mod prelude {
         IntoPenalty, L1Ball, L2Ball, Poisson, Quadratic, SquaredDistance, Tanh, TruncatedQuadratic, Tukey,
         Welsch,
     };
+    #[cfg(feature = "simulate")]
+    pub use crate::simulate;
     pub use crate::subspace::{MemoryGradient, Mms, Multipliers, PMms};
+    #[cfg(feature = "tasks")]
     pub use crate::tasks::{Ct, Deblur, Denoise, PetScan, Task};
     pub use crate::{
         Array, Context, Driver, Error, Method, MethodExt, Operator, OperatorExt, Problem, Real, Shape,
-        Shaped, Solve, Start, Status, Stop, simulate,
+        Shaped, Solve, Start, Status, Stop,
     };
 }

@@ -1,6 +1,6 @@
 //! A dictionary of settings as the table of a problem file.
 
-use majorant::edges::{Description, Supplied};
+use majorant::spec::{Description, Supplied};
 use numpy::{PyArrayDyn, PyUntypedArray};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;

@@ -1,7 +1,7 @@
 //! What can be done with a problem. Each function builds it from its entries, which costs one look at the data.
 
 use majorant::compare::{Referee, default_methods};
-use majorant::edges::PathRequest;
+use majorant::spec::PathRequest;
 use majorant::{Array, Auto, Context, Error, FrontierFile, MethodExt, Problem, Shape, Start, Stop};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -111,7 +111,7 @@ pub(crate) fn path(statement: Statement<'_>, options: &Bound<'_, PyDict>) -> Out
         let (output, figure) = (options.path("output")?, options.path("figure")?);
         options.finish()?;
         output.iter().try_for_each(FrontierFile::<T>::check_target)?;
-        figure.iter().try_for_each(FrontierFile::<T>::check_figure)?;
+        figure.iter().try_for_each(majorant::figures::check_target)?;
         let (path, misfit) = request.continuation(&problem, "")?;
         let trace =
             session.run(py, || path.trace(&problem, origin.start(), session.driver(Stop::default())))?;

@@ -86,7 +86,7 @@ impl<T: Number> Job<'_, '_, T> {
         let task = bounds.into_iter().fold(task, bounded).watch(|stage| session.show(stage, None));
         let figure = options.path("figure")?;
         options.finish()?;
-        figure.iter().try_for_each(|figure| majorant::FrontierFile::<T>::check_figure(figure))?;
+        figure.iter().try_for_each(majorant::figures::check_target)?;
 
         let done = session.run(*py, || task.run_with(y, session.driver(task.stop(y))))?;
         figure.iter().try_for_each(|figure| done.draw(y, figure))?;

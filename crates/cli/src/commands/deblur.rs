@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use majorant::edges::check_psf_size;
 use majorant::io::Metadata;
 use majorant::simulate::psf;
 use majorant::tasks::{self, DeblurBoundary, Task};
@@ -62,7 +61,7 @@ impl Deblur {
         let sigmas = sigmas.ok().filter(|sigmas| [1, axes].contains(&sigmas.len())).ok_or_else(refusal)?;
         let sigmas = sigmas.repeat(axes / sigmas.len());
         let sample = || {
-            check_psf_size(&Shape::new(psf::gaussian_extents(&sigmas))?, shape)?;
+            tasks::check_psf_size(&Shape::new(psf::gaussian_extents(&sigmas))?, shape)?;
             psf::gaussian(&sigmas)
         };
         let psf = sample().map_err(|error| error.within(format_args!("--psf {}", self.psf.display())))?;

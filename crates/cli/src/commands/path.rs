@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use majorant::continuation::{Continuation, Trace};
-use majorant::edges::{PathRequest, Rule};
+use majorant::spec::{PathRequest, SelectionRule};
 use majorant::{Driver, Error, FrontierFile, Problem, Real, Result};
 
 use super::Command;
@@ -39,7 +39,7 @@ pub(crate) struct Path {
     keep_at: Vec<usize>,
     /// Choose the point where the misfit matches noise of this deviation, or has this value, or the L-curve's corner
     #[arg(long, value_name = "noise:SIGMA|misfit:VALUE|l-curve")]
-    select: Option<Rule>,
+    select: Option<SelectionRule>,
     /// The term that measures the misfit [default: the first with data, or else the first that is not varied]
     #[arg(long, value_name = "TERM")]
     misfit: Option<String>,

@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use majorant::edges::{middle, save_figure};
 use majorant::io::Metadata;
 use majorant::plot::{Axis, Chart, Figure, Panel, Series};
-use majorant::{Array, MethodExt, Real, Result};
+use majorant::{Array, MethodExt, Real, Result, figures};
 
 use super::Command;
 use crate::session::Session;
@@ -48,7 +47,7 @@ impl Command for Solve {
             .series(Series::line("", residuals).solid());
         let code = session.deliver(&solution.x, &metadata, solution.report, &[])?;
         if let Some(target) = &session.figure {
-            save_figure(&result(&solution.x)?.chart(convergence), target, cx.group())?;
+            figures::save(&result(&solution.x)?.chart(convergence), target, cx.group())?;
         }
         Ok(code)
     }
@@ -56,7 +55,7 @@ impl Command for Solve {
 
 /// A figure of two columns that begins with `x`: a signal, a picture, or the middle slice of a volume.
 fn result<T: Real>(x: &Array<T>) -> Result<Figure> {
-    let shown = middle(x)?;
+    let shown = figures::middle(x)?;
     if shown.shape().ndim() < 2 {
         let curve = Series::line("", shown.iter().enumerate().map(|(i, value)| (i as f64, value.to_f64())));
         let chart = Chart::new(Axis::linear("sample"), Axis::linear("value")).title("Result").size(384, 384);

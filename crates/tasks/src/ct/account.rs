@@ -1,0 +1,90 @@
+//! What the slabs of a scan add up to, in one process and in all.
+
+use majorant_core::internal::Group;
+use majorant_core::{Array, Real, Report, Result, Status};
+
+use super::camera::Losses;
+use super::journal::Tally;
+use crate::Restoration;
+
+/// Each status, from the one that says least about a whole scan to the one that says most.
+const STATUSES: [Status; 7] = [
+    Status::Converged,
+    Status::Stalled,
+    Status::IterationLimit,
+    Status::Infeasible,
+    Status::NotFinite,
+    Status::TimeLimit,
+    Status::Interrupted,
+];
+
+fn gravity(status: Status) -> usize {
+    STATUSES.iter().position(|&other| other == status).unwrap_or(0)
+}
+
+/// The slabs so far.
+pub(super) struct Account<T> {
+    pub(super) tally: Tally,
+    pub(super) losses: Losses,
+    /// The number of the slab that is nearest to the typical slice, and that slice's sinogram, image and residual.
+    pub(super) shown: Option<(usize, [Array<T>; 3])>,
+    /// The last solve, with the warnings and the gravest status of all.
+    pub(super) last: Option<Restoration<T>>,
+}
+
+impl<T: Real> Account<T> {
+    pub(super) fn new() -> Self {
+        Self { tally: Tally::default(), losses: Losses::default(), shown: None, last: None }
+    }
+
+    /// Takes in a solve.
+    pub(super) fn enter(&mut self, mut solved: Restoration<T>) {
+        self.tally = self.tally.and(Tally::of(&solved.report));
+        if let Some(Restoration { report: earlier, .. }) = self.last.take() {
+            let own = std::mem::replace(&mut solved.report.warnings, earlier.warnings);
+            absorb(&mut solved.report, earlier.status, own);
+        }
+        self.last = Some(solved);
+    }
+
+    /// Whether a signal or the time limit has ended some process's work, and the first has a solve to report.
+    pub(super) fn is_halted(&self, group: &Group) -> Result<bool> {
+        let status = self.last.as_ref().map(|last| last.report.status);
+        let has_ended = matches!(status, Some(Status::Interrupted | Status::TimeLimit));
+        let mut flags = [has_ended, group.is_first() && status.is_some()].map(u8::from);
+        group.reduce(&mut flags, u8::max).map(|()| flags == [1, 1])
+    }
+
+    /// Adds the accounts of the other processes to the first one's.
+    pub(super) fn join(&mut self, group: &Group) -> Result<()> {
+        self.tally = self.tally.joined(group);
+        group.reduce(&mut self.losses.0, |a, b| a + b)?;
+        for rank in 1..group.count() {
+            let own = self.last.iter().map(|last| &last.report).flat_map(|report| {
+                [gravity(report.status) as u8].into_iter().chain(report.warnings.join("\0").into_bytes())
+            });
+            let theirs = group.bytes_of(rank, own.collect())?;
+            if let Some((last, (&gravity, text))) = self.last.as_mut().zip(theirs.split_first()) {
+                let text = String::from_utf8_lossy(text);
+                let warnings = text.split_terminator('\0').map(str::to_owned).collect();
+                absorb(&mut last.report, STATUSES[usize::from(gravity)], warnings);
+            }
+        }
+        let [nearest] = group.maxima([self.shown.as_ref().map_or(0, |(number, _)| *number) as f64]);
+        let owner = nearest as usize % group.count();
+        for array in self.shown.iter_mut().flat_map(|(_, arrays)| arrays).filter(|_| owner > 0) {
+            match group.rank() {
+                0 => group.exchange(None, Some((owner, array)))?,
+                rank if rank == owner => group.exchange(Some((0, array)), None)?,
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+fn absorb(report: &mut Report, status: Status, mut warnings: Vec<String>) {
+    report.status = std::cmp::max_by_key(report.status, status, |&status| gravity(status));
+    warnings.retain(|warning| !report.warnings.contains(warning));
+    report.warnings.extend(warnings);
+}

@@ -1,0 +1,102 @@
+//! Parallel-beam computed tomography.
+
+mod account;
+mod angles;
+mod camera;
+mod center;
+mod circle;
+mod course;
+mod geometry;
+mod journal;
+mod miniature;
+mod mistakes;
+mod scan;
+mod sinogram;
+mod slabs;
+
+use std::ops::Range;
+
+use majorant_core::internal::Group;
+use majorant_core::{Array, Driver, Error, Real, Result, Shape, Stop};
+
+use super::Restoration;
+use super::task::{Configured, Settings};
+pub use angles::Angles;
+use course::Course;
+pub use scan::{Ct, TypicalSlice};
+
+impl<T: Real> Ct<'_, T> {
+    /// The shape of the result for data of this shape.
+    pub fn result_shape(data: &Shape) -> Result<Shape> {
+        let [_, rows, bins] = mistakes::extents(data)?;
+        Shape::new(&[rows, bins, bins][3 - data.ndim()..])
+    }
+
+    /// Reconstructs a scan of this `shape` without holding all of it, or of the result.
+    ///
+    /// `read` gives a range of the detector's rows as angles × rows × bins; a sinogram is the one row `0..1`.
+    /// `write` receives each slice of the result once, in order, a slab at a time.
+    ///
+    /// The driver's observers see the solve only if the scan is a single slab. Otherwise the task's
+    /// [watcher](super::Task::watch) is told of the progress.
+    pub fn stream<'d>(
+        &self,
+        shape: &Shape,
+        mut read: impl FnMut(Range<usize>) -> Result<Array<T>>,
+        mut write: impl FnMut(&Array<T>) -> Result<()>,
+        driver: impl Into<Driver<'d, T>>,
+    ) -> Result<TypicalSlice<T>> {
+        self.stream_among(shape, &mut read, &mut |_, x| write(x), driver.into(), &Group::ALONE)?
+            .ok_or_else(no_row)
+    }
+
+    /// The same for one of the processes in `group`, under a driver of its own. `write` gets this process's slabs,
+    /// each with the number of its first slice. Only the first process gets a result.
+    pub fn stream_among(
+        &self,
+        shape: &Shape,
+        read: &mut dyn FnMut(Range<usize>) -> Result<Array<T>>,
+        write: &mut dyn FnMut(usize, &Array<T>) -> Result<()>,
+        driver: Driver<'_, T>,
+        group: &Group,
+    ) -> Result<Option<TypicalSlice<T>>> {
+        let driver = driver.start_clock();
+        Course::new(self, shape, read)?.run(&mut |first, x, _| write(first, x), driver, group)
+    }
+}
+
+fn no_row() -> Error {
+    Error::invalid("the scan has no row")
+}
+
+impl<'a, T: Real> Configured<'a, T> for Ct<'a, T> {
+    fn settings(&mut self) -> &mut Settings<'a, T> {
+        &mut self.settings
+    }
+
+    /// The image has long ceased to change at this residual, and a product is dear.
+    fn default_stop(&self) -> Stop {
+        Stop::default().tolerance(1e-3)
+    }
+
+    fn restore(&self, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
+        let [angles, rows, bins] = mistakes::extents(y.shape())?;
+        let mut read = |range: Range<usize>| match y.shape().ndim() {
+            2 => Ok(y.clone()),
+            _ => y.cropped(&[0, range.start, 0], [angles, range.len(), bins]),
+        };
+        let course = Course::new(self, y.shape(), &mut read)?;
+        let mut x = Array::zeros(Self::result_shape(y.shape())?)?;
+        let mut residual = Array::filled(y.shape(), T::of(f64::NAN))?;
+        let mut write = |first: usize, slab: &Array<T>, part: Option<&Array<T>>| {
+            x[first * bins * bins..][..slab.len()].copy_from_slice(slab);
+            let views = part.into_iter().flat_map(|part| part.chunks_exact(part.len() / angles));
+            for (whole, view) in residual.chunks_exact_mut(rows * bins).zip(views) {
+                whole[first * bins..][..view.len()].copy_from_slice(view);
+            }
+            Ok(())
+        };
+        let typical = course.run(&mut write, driver, &Group::ALONE)?.ok_or_else(no_row)?;
+        Ok(Restoration { x, unexplained: residual, ..typical.restoration })
+    }
+}

@@ -1,0 +1,105 @@
+//! The description of a scan, and what is kept of a streamed one.
+
+use std::path::PathBuf;
+
+use majorant_core::{Array, Real};
+
+use super::angles::Angles;
+use crate::Restoration;
+use crate::task::Settings;
+
+/// Reconstructs a slice from a sinogram of angles × bins, or a volume from a scan of angles × rows × bins.
+///
+/// It is a [`Task`](crate::Task) whose `H` is the [`Radon`](majorant_operators::Radon) transform. The data are line
+/// integrals, or intensities if there is a [flat field](Self::flat). The result is bins × bins, or
+/// rows × bins × bins, centred on the axis of rotation, in attenuation per pixel. By default it has no bound.
+///
+/// With Poisson noise, each line integral that came from an intensity is weighted by that intensity (Sauer and
+/// Bouman, 1993). Without a flat field the data are then counts of emissions.
+///
+/// ```
+/// use majorant::prelude::*;
+/// use majorant::simulate::{metrics::psnr, noise, phantom};
+///
+/// let truth = phantom::shepp_logan::<f64>(&[64, 64], phantom::Contrast::Modified)?;
+/// let degrees: Vec<f64> = (0..90).map(|view| 2.0 * f64::from(view)).collect();
+/// let scan = Radon::new(truth.shape(), &degrees, 64)?.center(32.4)?.forward(&truth)?;
+/// let slice = Ct::new(0.0..180.0).run(&noise::gaussian(&scan, 0.1, 0)?)?;
+/// assert!(slice.center.is_some_and(|bin| (bin - 32.4).abs() < 0.25));
+/// assert!(psnr(&slice.x, &truth, 1.0)? > 28.0);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Ct<'a, T: Real> {
+    pub(super) angles: Angles,
+    pub(super) center: Option<f64>,
+    pub(super) flat: Option<&'a Array<T>>,
+    pub(super) dark: Option<&'a Array<T>>,
+    pub(super) is_integral: bool,
+    pub(super) slab: Option<usize>,
+    pub(super) journal: Option<PathBuf>,
+    pub(super) settings: Settings<'a, T>,
+}
+
+/// What is kept of a [streamed](Ct::stream) scan: one slice that is as busy as most that show the object.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TypicalSlice<T> {
+    /// Its line integrals, as angles × bins.
+    pub sinogram: Array<T>,
+    /// Its image and residual, with the weight and the report of the whole scan.
+    pub restoration: Restoration<T>,
+}
+
+impl<'a, T: Real> Ct<'a, T> {
+    /// The reconstruction of views taken at these degrees: a list, or a range such as `0.0..180.0`.
+    pub fn new(angles: impl Into<Angles>) -> Self {
+        let (angles, settings) = (angles.into(), Settings::default());
+        Self {
+            angles,
+            center: None,
+            flat: None,
+            dark: None,
+            is_integral: false,
+            slab: None,
+            journal: None,
+            settings,
+        }
+    }
+
+    /// Puts the axis of rotation at this bin, counted from 0. By default it is found from the data.
+    pub fn center(self, bin: f64) -> Self {
+        Self { center: Some(bin), ..self }
+    }
+
+    /// Says that the data are intensities, and gives that of the open beam: one level, one view, or several
+    /// views along a first axis, which are averaged.
+    pub fn flat(self, flat: &'a Array<T>) -> Self {
+        Self { flat: Some(flat), ..self }
+    }
+
+    /// Gives what the detector reads without a beam, in any form that [`flat`](Self::flat) takes.
+    pub fn dark(self, dark: &'a Array<T>) -> Self {
+        Self { dark: Some(dark), ..self }
+    }
+
+    /// Says that the data are line integrals even if they look like intensities, as those from inside a tube do.
+    pub fn line_integrals(self) -> Self {
+        Self { is_integral: true, ..self }
+    }
+
+    /// Solves this many slices at a time, with a margin on each side. By default a slab has about 2²⁴ voxels.
+    pub fn slab(self, slices: usize) -> Self {
+        Self { slab: Some(slices), ..self }
+    }
+
+    /// Records each finished slab but the last in `file`, and takes from there those that an earlier run of the
+    /// same data and settings has finished. The file grows to about the result's size; the caller removes it.
+    ///
+    /// It needs a method with a [description](majorant_problem::Method::description), as the default one and all that
+    /// [`method`](majorant_spec::method()) builds have. With any other nothing is recorded, and the report says so.
+    pub fn journal(self, file: impl Into<PathBuf>) -> Self {
+        Self { journal: Some(file.into()), ..self }
+    }
+}

@@ -1,0 +1,106 @@
+//! A task's input, result, residual and search for the weight, as one figure.
+
+use std::path::Path;
+
+use majorant_core::{Array, Error, Real, Result};
+use majorant_plot::{Axis, Chart, Figure, Panel, Series};
+
+use super::{Restoration, Trial, pet};
+
+impl<T: Real> Restoration<T> {
+    /// Writes a PNG or SVG figure of the `data`, the result, the residual and the weights that were tried.
+    /// It shows the middle slice of a volume.
+    pub fn draw(&self, data: &Array<T>, target: impl AsRef<Path>) -> Result<()> {
+        // Only a ring of detectors gives a list of data for an image.
+        let is_ring = self.x.shape().ndim() == 2
+            && data.shape().dims().contains(&data.len())
+            && data.shape() != self.x.shape();
+        let of_data = |data: &Array<T>| if is_ring { pet::sinogram(data) } else { self.section(data) };
+        let (input, result) = (of_data(data)?, self.section(&self.x)?);
+        let residual = of_data(&self.unexplained)?;
+        let weight = format!("weight {:.2e}", self.weight);
+        let noise = format!("the noise's deviation is {:.3e}", self.noise_sigma);
+        let mut figure = Figure::new(2);
+        if result.shape().ndim() == 1 {
+            let chart = || Chart::new(Axis::linear("sample"), Axis::linear("value"));
+            figure = figure
+                .chart(chart().title(weight).series(curve("input", &input)).series(curve("result", &result)))
+                .chart(chart().title(format!("Residual: {noise}")).series(curve("", &residual)));
+        } else {
+            let panel = |image: &Array<f64>, title: &str, range: (f64, f64)| {
+                let panel = Panel::new(image)?.title(title).size(384).colour_bar();
+                if range.0 < range.1 { panel.range(range.0, range.1) } else { Ok(panel) }
+            };
+            let (own, shown) = (bulk(&input), bulk(&result));
+            // A range is shared only where it would leave the input visible.
+            let is_alike = data.shape() == self.x.shape()
+                && self.center.is_none()
+                && shown.1 - shown.0 < 1.5 * (own.1 - own.0);
+            let spread = bulk(&residual.map(f64::abs)).1.max(3.0 * self.noise_sigma);
+            figure = figure
+                .panel(panel(&input, "Input", if is_alike { shown } else { own })?)
+                .panel(panel(&result, "Result", shown)?.caption(weight))
+                .panel(panel(&residual, "Residual", (-spread, spread))?.caption(noise));
+        }
+        if !self.trials.is_empty() {
+            figure = figure.chart(self.search());
+        }
+        majorant_store::figures::save(&figure, target.as_ref(), self.x.shape().group())
+    }
+
+    fn search(&self) -> Chart {
+        let series = |name: &str, value: fn(&Trial) -> f64| {
+            Series::line(name, self.trials.iter().map(|trial| (trial.weight, value(trial)))).marked()
+        };
+        Chart::new(Axis::log("weight"), Axis::log("share of the noise's energy"))
+            .title("The search for the weight")
+            .size(384, 384)
+            .series(series("residual", |trial| trial.misfit))
+            .series(series("noise that was fitted", |trial| trial.freedom))
+            .vertical(self.weight, "chosen")
+    }
+
+    /// A signal, a grey picture or an RGB one from the middle of `array`.
+    fn section(&self, array: &Array<T>) -> Result<Array<f64>> {
+        let whole = array.shape().whole();
+        let dims = whole.dims();
+        if let Some(axis) = self.channels.filter(|&axis| axis >= dims.len()) {
+            return Err(Error::argument(
+                "the shape of the data",
+                array.shape(),
+                format_args!("an axis {axis}"),
+            ));
+        }
+        let long = (0..dims.len()).filter(|&axis| dims[axis] > 1 && Some(axis) != self.channels);
+        let mut kept: Vec<_> = match self.center {
+            // A stack of sinograms has its slices between the angles and the bins.
+            Some(_) if array.shape() != self.x.shape() => vec![0, dims.len() - 1],
+            _ => long.rev().take(2).collect::<Vec<_>>().into_iter().rev().collect(),
+        };
+        kept.extend(self.channels.filter(|&axis| dims[axis] == 3 && kept.len() == 2));
+        let middle: usize = (0..dims.len())
+            .filter(|axis| !kept.contains(axis))
+            .map(|axis| dims[axis] / 2 * whole.stride(axis))
+            .sum();
+        let extents: Vec<_> =
+            kept.iter().map(|&axis| dims[axis]).chain(kept.is_empty().then_some(1)).collect();
+        let positions = kept.iter().fold(vec![middle], |starts: Vec<usize>, &axis| {
+            let along =
+                |start: usize| (0..dims[axis]).map(|i| i * whole.stride(axis)).map(move |step| start + step);
+            starts.into_iter().flat_map(along).collect()
+        });
+        Ok(Array::new(extents, array.picked(positions.into_iter())?)?.cast())
+    }
+}
+
+fn curve(name: &str, values: &[f64]) -> Series {
+    Series::line(name, values.iter().enumerate().map(|(i, &value)| (i as f64, value))).solid()
+}
+
+/// The range of the finite values, without the thousandth at each end.
+fn bulk(values: &[f64]) -> (f64, f64) {
+    let mut sorted: Vec<_> = values.iter().copied().filter(|value| value.is_finite()).collect();
+    sorted.sort_unstable_by(f64::total_cmp);
+    let tail = sorted.len() / 1000;
+    sorted.get(tail).zip(sorted.iter().nth_back(tail)).map_or((0.0, 0.0), |(&low, &high)| (low, high))
+}

@@ -1,0 +1,178 @@
+//! Positron emission tomography.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use majorant_core::{Array, Context, Driver, Error, Operator, Real, Result, Shape, Shaped};
+use majorant_operators::Pet;
+
+use super::measured::{Measured, contrast};
+use super::noise_level::{Level, require_counts};
+use super::recipe::{Model, Recipe};
+use super::task::{Configured, Settings};
+use super::{Noise, Restoration, sizes};
+
+/// The iterations of expectation-maximisation that make the start.
+const WARM_UP: usize = 12;
+
+/// Reconstructs an activity from the counts of a ring of detectors.
+///
+/// It is a [`Task`](super::Task) whose `H` is the operator [`Pet`], which gives the order of the counts. By default
+/// the noise is Poisson's. The result is in detected emissions per pixel, and not negative. Lines of response that
+/// miss the image are left out of the fit.
+///
+/// ```
+/// use majorant::prelude::*;
+/// use majorant::simulate::{metrics::snr, noise};
+///
+/// let truth = Array::from_fn([24, 24], |i| if i[0].abs_diff(12) + i[1].abs_diff(10) < 8 { 500.0 } else { 50.0 })?;
+/// let counts = noise::poisson(&Pet::new(truth.shape(), 64, 20.0)?.forward(&truth)?, 0)?;
+/// let activity = PetScan::new(64, 20.0, 24).run(&counts)?;
+/// assert!(snr(&activity.x, &truth)? > 14.0);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct PetScan<'a, T: Real> {
+    detectors: usize,
+    radius: f64,
+    size: usize,
+    settings: Settings<'a, T>,
+}
+
+impl<T: Real> PetScan<'_, T> {
+    /// The reconstruction of `size` × `size` pixels in a ring of `detectors`, whose `radius` is in pixels.
+    pub fn new(detectors: usize, radius: f64, size: usize) -> Self {
+        Self { detectors, radius, size, settings: Settings { noise: Noise::Poisson, ..Settings::default() } }
+    }
+
+    /// Refuses counts of a shape that is not the ring's, and settings that mean nothing here.
+    fn check(&self, counts: &Shape) -> Result<()> {
+        if let Some(axis) = self.settings.channels {
+            return Err(Error::argument("the colour axis", axis, "none: counts have no colours"));
+        }
+        if let Some(spacing @ [y, x]) = self.settings.spacing.as_deref()
+            && y != x
+        {
+            return Err(Error::argument(
+                "the spacing",
+                format_args!("{spacing:?}"),
+                "none: pixels are square",
+            ));
+        }
+        let pairs = self.detectors.saturating_mul(self.detectors.saturating_sub(1)) / 2;
+        if counts.size() == pairs && counts.dims().contains(&pairs) {
+            return Ok(());
+        }
+        let fitting = ring_of(counts.size()).filter(|&detectors| detectors != self.detectors);
+        let hint =
+            fitting.map(|detectors| format!("; these would suit {detectors} detectors")).unwrap_or_default();
+        let expected =
+            format_args!("a list of {pairs}, one for each pair of {} detectors{hint}", self.detectors);
+        Err(Error::argument("the shape of the counts", counts, expected))
+    }
+
+    /// The level of the noise. Whole numbers are taken to be counts as they were detected.
+    fn level(&self, data: &Measured<'_, T>) -> Result<Level> {
+        let level = Level::of(data, &[0], 0.5, &self.settings)?;
+        if level.noise != Noise::Poisson || data.samples().any(|(_, y)| y.fract() != 0.0) {
+            return Ok(level);
+        }
+        Ok(Level { factor: 1.0, sigma: level.sigma / level.factor.sqrt(), ..level })
+    }
+}
+
+impl<'a, T: Real> Configured<'a, T> for PetScan<'a, T> {
+    fn settings(&mut self) -> &mut Settings<'a, T> {
+        &mut self.settings
+    }
+
+    fn restore(&self, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
+        let own = Context::new();
+        let cx = driver.given_context().unwrap_or(&own);
+        self.check(y.shape())?;
+        let image = Shape::new([self.size; 2]).map_err(|error| error.within("the size of the image"))?;
+        sizes::check_tomogram::<T>(&image, y.len())?;
+        let mut data = Measured::new(Cow::Owned(y.clone().reshaped([y.len()])?))?;
+        if self.settings.noise == Noise::Poisson {
+            require_counts(&data)?;
+        }
+        let mut warnings: Vec<_> = data.warning().into_iter().collect();
+        if 2.0 * self.radius < self.size as f64 {
+            let (radius, size) = (self.radius, self.size);
+            warnings.push(format!(
+                "a ring of radius {radius} lies inside the image of {size} pixels; the radius is in pixels"
+            ));
+        }
+
+        let pet = Pet::within(driver.time_left(), &image, self.detectors, self.radius)?;
+        let mut lengths = Array::zeros([y.len()])?;
+        pet.apply(&Array::filled(&image, T::ONE)?, &mut lengths, cx)?;
+        let stray = data.leave_out_blind(&lengths);
+        if stray > 0.0 {
+            let share = 100.0 * stray / (stray + data.samples().map(|(_, y)| y).sum::<f64>());
+            warnings.push(format!(
+                "{stray:.0} counts lie on lines that miss the image, and were left out of the fit; that is {share:.1}% of \
+                 all, and a large share means a wrong radius or size"
+            ));
+        }
+        if data.samples().next().is_none() {
+            return Err(Error::invalid("no line that meets the image has a finite count"));
+        }
+
+        let level = self.level(&data)?;
+        let mut model = Model { operator: Arc::new(pet), data: &data, start: Array::filled(&image, T::ONE)? };
+        // The plan of a method does not depend on the contrast, which only the warm-up tells.
+        Recipe::new(&self.settings, level, 1.0, true)?.check(&model)?;
+        let is_warm = warm_up(&mut model, &driver, cx)?;
+        let recipe = Recipe::new(&self.settings, level, contrast(&model.start), true)?;
+        // A warm-up that was cut short gives another δ, and so a problem that is not that of any checkpoint.
+        let driver = if is_warm { driver } else { driver.without_checkpoints() };
+        let choice = recipe.choose(&model, &driver, y.shape().group())?;
+        let mut restoration = recipe.solve(&model, &choice, driver)?;
+        restoration.unexplained = restoration.unexplained.reshaped(y.shape())?;
+        restoration.report.warnings.splice(0..0, warnings);
+        Ok(restoration)
+    }
+}
+
+/// A few steps `x ← x · Hᵀ(y / Hx) / Hᵀ1` (Shepp and Vardi, 1982): a smooth image that explains every count.
+/// It takes them on the model's start, and tells whether the driver allowed all. One is always taken, for the scale.
+fn warm_up<T: Real>(model: &mut Model<'_, T>, driver: &Driver<'_, T>, cx: &Context) -> Result<bool> {
+    let Model { operator: pet, data, start: x } = model;
+    let mut ratios = Array::filled(pet.codomain(), T::ONE)?;
+    let (mut sensitivity, mut gains) = (x.clone(), x.clone());
+    pet.adjoint(data.known.as_ref().unwrap_or(&ratios), &mut sensitivity, cx)?;
+    let quotient = |a: T, b: T| if b > T::ZERO { a.max(T::ZERO) / b } else { T::ZERO };
+    for step in 0..WARM_UP {
+        if step > 0 && driver.must_end() {
+            return Ok(false);
+        }
+        pet.apply(x, &mut ratios, cx)?;
+        ratios.iter_mut().zip(data.values.iter()).for_each(|(mean, &y)| *mean = quotient(y, *mean));
+        pet.adjoint(&ratios, &mut gains, cx)?;
+        (0..x.len()).for_each(|i| x[i] *= quotient(gains[i], sensitivity[i]));
+    }
+    Ok(true)
+}
+
+/// The number of detectors that have this many pairs, if there is one.
+fn ring_of(pairs: usize) -> Option<usize> {
+    let detectors = (2 * pairs).isqrt() + 1;
+    (detectors * (detectors - 1) == 2 * pairs).then_some(detectors)
+}
+
+/// One value for each pair of detectors, laid out by direction and by distance from the ring's centre.
+#[cfg(feature = "plot")]
+pub(super) fn sinogram<T: Real>(values: &[T]) -> Result<Array<f64>> {
+    let count = ring_of(values.len()).ok_or_else(|| {
+        Error::argument("the number of counts", values.len(), "one for each pair of detectors")
+    })?;
+    let mut sinogram = Array::filled([count.div_ceil(2), count - 1], f64::NAN)?;
+    for ((i, j), value) in (0..count).flat_map(|i| (i + 1..count).map(move |j| (i, j))).zip(values) {
+        let (direction, distance) =
+            if i + j < count { (i + j, j - i) } else { (i + j - count, count + i - j) };
+        sinogram[direction / 2 * (count - 1) + distance - 1] = value.to_f64();
+    }
+    Ok(sinogram)
+}
