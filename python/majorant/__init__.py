@@ -4,128 +4,22 @@
 sets.
 """
 
-from . import _native
-from ._files import read, write
-from ._functions import (
-    Abs,
-    Anscombe,
-    Bounds,
-    Cauchy,
-    Envelope,
-    Fair,
-    Function,
-    GemanMcClure,
-    HalfSpace,
-    Huber,
-    Hyperbolic,
-    Inequalities,
-    L1Ball,
-    L2Ball,
-    Poisson,
-    Potential,
-    Quadratic,
-    QuadraticForm,
-    Set,
-    SmoothMax,
-    SquaredDistance,
-    Sublevel,
-    Tanh,
-    TruncatedQuadratic,
-    Tukey,
-    Welsch,
-)
-from ._laws import check_adjoint, check_gradient, check_majorant, check_proximal
-from ._operator import FnOperator, Operator, Stack, as_operator
-from ._operators import (
-    Convolution,
-    Cosine,
-    Diagonal,
-    Fourier,
-    Gradient,
-    Hessian,
-    Identity,
-    Mask,
-    PartialFourier,
-    Pet,
-    Radon,
-    Subsample,
-    UndecimatedAnalysis,
-    UndecimatedSynthesis,
-    WaveletAnalysis,
-    WaveletSynthesis,
-)
-from ._problem import Problem
-from ._results import Comparison, Evaluation, Frontier, Iteration, Restoration, Result, Solution
-from ._tasks import ct, deblur, denoise, pet
-from ._warnings import ConvergenceWarning, MajorantWarning
+import typing as _typing
+
+from . import _files, _functions, _laws, _native, _operator, _operators, _problem, _results, _tasks, _warnings
+from ._files import *
+from ._functions import *
+from ._laws import *
+from ._operator import *
+from ._operators import *
+from ._problem import *
+from ._results import *
+from ._tasks import *
+from ._warnings import *
 
 __version__: str = _native.VERSION
 
-__all__ = [
-    "Abs",
-    "Anscombe",
-    "Bounds",
-    "Cauchy",
-    "Comparison",
-    "ConvergenceWarning",
-    "Convolution",
-    "Cosine",
-    "Diagonal",
-    "Envelope",
-    "Evaluation",
-    "Fair",
-    "FnOperator",
-    "Fourier",
-    "Frontier",
-    "Function",
-    "GemanMcClure",
-    "Gradient",
-    "HalfSpace",
-    "Hessian",
-    "Huber",
-    "Hyperbolic",
-    "Identity",
-    "Inequalities",
-    "Iteration",
-    "L1Ball",
-    "L2Ball",
-    "MajorantWarning",
-    "Mask",
-    "Operator",
-    "PartialFourier",
-    "Pet",
-    "Poisson",
-    "Potential",
-    "Problem",
-    "Quadratic",
-    "QuadraticForm",
-    "Radon",
-    "Restoration",
-    "Result",
-    "Set",
-    "SmoothMax",
-    "Solution",
-    "SquaredDistance",
-    "Stack",
-    "Sublevel",
-    "Subsample",
-    "Tanh",
-    "TruncatedQuadratic",
-    "Tukey",
-    "UndecimatedAnalysis",
-    "UndecimatedSynthesis",
-    "WaveletAnalysis",
-    "WaveletSynthesis",
-    "Welsch",
-    "as_operator",
-    "check_adjoint",
-    "check_gradient",
-    "check_majorant",
-    "check_proximal",
-    "ct",
-    "deblur",
-    "denoise",
-    "pet",
-    "read",
-    "write",
-]
+# Each module lists its own public names. Type checkers follow the imports above, and cannot compute this list.
+if not _typing.TYPE_CHECKING:
+    _modules = (_files, _functions, _laws, _operator, _operators, _problem, _results, _tasks, _warnings)
+    __all__ = sorted(name for module in _modules for name in module.__all__)

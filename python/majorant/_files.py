@@ -8,6 +8,8 @@ from ._arrays import Array, Precision, from_front, is_single, real, wants_single
 from ._session import Path
 from ._warnings import warn
 
+__all__ = ["read", "write"]
+
 
 def read(source: Path, *, precision: Precision | None = None) -> Array:
     """Reads a TIFF, PNG, JPEG, NPY, HDF5, MAT, FITS or text file, given as "FILE" or "FILE:/dataset".

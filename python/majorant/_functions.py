@@ -9,6 +9,35 @@ from numpy.typing import ArrayLike
 from ._arrays import Array, real
 from ._foreign import Foreign
 
+__all__ = [
+    "Abs",
+    "Anscombe",
+    "Bounds",
+    "Cauchy",
+    "Envelope",
+    "Fair",
+    "Function",
+    "GemanMcClure",
+    "HalfSpace",
+    "Huber",
+    "Hyperbolic",
+    "Inequalities",
+    "L1Ball",
+    "L2Ball",
+    "Poisson",
+    "Potential",
+    "Quadratic",
+    "QuadraticForm",
+    "Set",
+    "SmoothMax",
+    "SquaredDistance",
+    "Sublevel",
+    "Tanh",
+    "TruncatedQuadratic",
+    "Tukey",
+    "Welsch",
+]
+
 
 class Described:
     """The table that a problem file would hold."""

@@ -8,6 +8,8 @@ from ._entry import Entry, Grouped
 from ._functions import Function, Set
 from ._operator import as_operator
 
+__all__ = ["check_adjoint", "check_gradient", "check_majorant", "check_proximal"]
+
 
 def check_adjoint(operator: object, domain: ShapeLike | None = None, *, seed: int = 0) -> None:
     """Tests `⟨L x, y⟩ = ⟨x, Lᵀ y⟩` on whatever `as_operator` takes, in that operator's precision.

@@ -13,6 +13,8 @@ from ._arrays import Array, Shape, ShapeLike, extents, from_front, is_single, nu
 from ._foreign import Foreign
 from ._warnings import warn
 
+__all__ = ["FnOperator", "Operator", "Stack", "as_operator"]
+
 
 class Operator:
     """A linear map `L` between arrays, with its exact adjoint.

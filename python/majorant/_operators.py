@@ -13,6 +13,25 @@ from . import _native
 from ._arrays import Array, ShapeLike, numbers
 from ._operator import Named
 
+__all__ = [
+    "Convolution",
+    "Cosine",
+    "Diagonal",
+    "Fourier",
+    "Gradient",
+    "Hessian",
+    "Identity",
+    "Mask",
+    "PartialFourier",
+    "Pet",
+    "Radon",
+    "Subsample",
+    "UndecimatedAnalysis",
+    "UndecimatedSynthesis",
+    "WaveletAnalysis",
+    "WaveletSynthesis",
+]
+
 Axes: TypeAlias = int | Sequence[int] | None
 Edge: TypeAlias = Literal["neumann", "periodic"] | None
 

@@ -17,6 +17,8 @@ from ._results import Comparison, Evaluation, Frontier, Solution
 from ._session import Limits, Path, RunOptions, announce, run
 from ._warnings import warn
 
+__all__ = ["Problem"]
+
 Statement = tuple[bool, Shape, list[tuple[_native.Operator, dict[str, Any]]]]
 
 

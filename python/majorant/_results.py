@@ -10,6 +10,8 @@ from numpy.typing import DTypeLike, NDArray
 
 from ._arrays import Array
 
+__all__ = ["Comparison", "Evaluation", "Frontier", "Iteration", "Restoration", "Result", "Solution"]
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:

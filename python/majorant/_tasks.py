@@ -10,6 +10,8 @@ from ._arrays import Precision, from_front, is_single, numbers, real, wants_sing
 from ._results import Restoration
 from ._session import Path, RunOptions, announce, run
 
+__all__ = ["ct", "deblur", "denoise", "pet"]
+
 
 class TaskOptions(RunOptions, total=False):
     """The command line's flags of the same names, with the same defaults."""

@@ -4,6 +4,8 @@ import inspect
 import warnings
 from collections.abc import Iterable
 
+__all__ = ["ConvergenceWarning", "MajorantWarning"]
+
 
 class MajorantWarning(UserWarning):
     """Something that the user should know about an input or a result."""

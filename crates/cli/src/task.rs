@@ -22,8 +22,7 @@ pub(crate) struct Model {
     /// The deviation of Gaussian noise, if you know it [default: from the data]
     #[arg(long, value_name = "SIGMA", allow_negative_numbers = true)]
     noise_sigma: Option<f64>,
-    /// hyperbolic, tv (exact total variation), l2-l0, huber, fair, quadratic, cauchy, welsch, tanh or tukey
-    #[arg(long, value_name = "NAME", default_value = "hyperbolic")]
+    #[arg(long, value_name = "NAME", default_value_t, help = penalty_help())]
     penalty: PenaltyKind,
     /// The size of a difference above which it counts as an edge [default: from the data]
     #[arg(long, value_name = "D", allow_negative_numbers = true)]
@@ -37,6 +36,11 @@ pub(crate) struct Model {
     /// The distance between samples along each axis, such as 3,1,1 [default: the file's, or equal]
     #[arg(long, value_name = "Z,Y,X", value_delimiter = ',', allow_negative_numbers = true)]
     spacing: Option<Vec<f64>>,
+}
+
+fn penalty_help() -> String {
+    let names: Vec<_> = PenaltyKind::ALL.iter().map(PenaltyKind::to_string).collect();
+    format!("One of {}; tv is the exact total variation", names.join(", "))
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -27,9 +27,7 @@ pub use majorant_core::{Array, Context, Error, Real, Result, Shape};
 pub use misfits::{Envelope, QuadraticForm, SmoothMax, SquaredDistance};
 pub use penalty::{IntoPenalty, Penalty};
 pub use potential::Potential;
-pub use potentials::{
-    Abs, Cauchy, Fair, GemanMcClure, Huber, Hyperbolic, Quadratic, Tanh, TruncatedQuadratic, Tukey, Welsch,
-};
+pub use potentials::*;
 pub use sets::{BlockBalls, Bounds, HalfSpace, L1Ball, L2Ball, PartitionBalls};
 
 /// Machinery shared by the `majorant` crates. It is not part of the public API and carries no promise.

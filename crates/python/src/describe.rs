@@ -1,6 +1,6 @@
-//! A dictionary of settings as the table of a problem file.
+//! A dictionary of settings as a [`Spec`].
 
-use majorant::spec::{Description, Supplied};
+use majorant::spec::Spec;
 use numpy::{PyArrayDyn, PyUntypedArray};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -9,38 +9,36 @@ use pyo3::types::{PyBool, PyDict, PyString};
 use crate::arrays::lent;
 use crate::failure::Outcome;
 
-pub(crate) fn description(settings: &Bound<'_, PyDict>) -> Outcome<Description> {
-    let mut arrays = Vec::new();
-    let text = entries(settings, &mut arrays)?.join("\n");
-    Ok(Description { text, arrays })
+/// The table of `settings`, without those that are `None`.
+pub(crate) fn description(settings: &Bound<'_, PyDict>) -> Outcome<Spec> {
+    let mut entries = Vec::new();
+    for (key, value) in settings.iter().filter(|(_, value)| !value.is_none()) {
+        let key = key.to_string();
+        let value = typed(&key, &value)?;
+        entries.push((key, value));
+    }
+    Ok(Spec::table(entries))
 }
 
-fn entries(settings: &Bound<'_, PyDict>, arrays: &mut Vec<Supplied>) -> Outcome<Vec<String>> {
-    let given = settings.iter().filter(|(_, value)| !value.is_none());
-    given.map(|(key, value)| Ok(format!("{key} = {}", toml(&key.to_string(), &value, arrays)?))).collect()
-}
-
-fn toml(key: &str, value: &Bound<'_, PyAny>, arrays: &mut Vec<Supplied>) -> Outcome<String> {
+fn typed(key: &str, value: &Bound<'_, PyAny>) -> Outcome<Spec> {
     if let Ok(table) = value.cast::<PyDict>() {
-        return Ok(format!("{{ {} }}", entries(table, arrays)?.join(", ")));
+        return description(table);
+    }
+    if value.is_instance_of::<PyArrayDyn<f32>>() {
+        return Ok(lent::<f32>(value)?.into());
     }
     if value.is_instance_of::<PyUntypedArray>() {
-        let is_single = value.is_instance_of::<PyArrayDyn<f32>>();
-        arrays.push(if is_single { Supplied::F32(lent(value)?) } else { Supplied::F64(lent(value)?) });
-        return Ok(format!("\"#{}\"", arrays.len() - 1));
+        return Ok(lent::<f64>(value)?.into());
     }
     if value.is_instance_of::<PyString>() {
-        // JSON's strings are TOML's too.
-        return Ok(serde_json::Value::from(value.to_string()).to_string());
+        return Ok(value.to_string().as_str().into());
     }
     if let Some(number) = value.extract::<f64>().ok().filter(|_| !value.is_instance_of::<PyBool>()) {
-        let is_whole = number.fract() == 0.0 && number.abs() < 1e15;
-        return Ok(if is_whole { number.to_string() } else { format!("{number:?}").to_lowercase() });
+        return Ok(number.into());
     }
     match value.extract::<Vec<Bound<'_, PyAny>>>() {
         Ok(items) if items.iter().all(|item| item.is_instance_of::<PyString>() || item.len().is_err()) => {
-            let items = items.iter().map(|item| toml(key, item, arrays)).collect::<Outcome<Vec<_>>>()?;
-            Ok(format!("[{}]", items.join(", ")))
+            Ok(Spec::list(items.iter().map(|item| typed(key, item)).collect::<Outcome<Vec<_>>>()?))
         }
         _ => {
             let shown = value.repr()?.to_string();

@@ -17,7 +17,8 @@ pub(crate) fn penalty<T: Number>(entry: &Options<'_>) -> Outcome<Penalty<'static
     let function = required(entry.object("function")?, "the function")?;
     let is_set = entry.flag("is_set")?;
     let penalty = match function.cast::<PyDict>() {
-        Ok(settings) => description(settings)?.penalty(is_set)?,
+        Ok(settings) if is_set => description(settings)?.set()?,
+        Ok(settings) => description(settings)?.function()?,
         Err(_) if is_set => Inequalities::new(&function)?.into_penalty(),
         Err(_) => function.extract::<Foreign>()?.into_penalty(),
     };

@@ -11,7 +11,7 @@ use super::measured::Measured;
 use super::picture::{self, Imaging};
 use super::recipe::Model;
 use super::task::{Configured, Settings};
-use super::{Noise, Restoration, psf, sizes};
+use super::{Noise, Restoration, prior, psf, sizes};
 
 /// What lies beyond the frame. It parses from its name in lower case.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -76,7 +76,7 @@ impl<'a, T: Real> Configured<'a, T> for Deblur<'a, T> {
     }
 
     fn default_stop(&self) -> Stop {
-        self.settings.prior.stop()
+        prior::stop(self.settings.prior)
     }
 
     fn restore(&self, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use majorant_core::{Array, Driver, Real, Result, Stop};
 use majorant_operators::Identity;
 
-use super::Restoration;
 use super::measured::Measured;
 use super::picture::{self, Imaging};
 use super::recipe::Model;
 use super::task::{Configured, Settings};
+use super::{Restoration, prior};
 
 /// Removes noise from a signal, a picture or a volume, and fills in the samples that are NaN.
 ///
@@ -33,7 +33,7 @@ impl<'a, T: Real> Configured<'a, T> for Denoise<'a, T> {
     }
 
     fn default_stop(&self) -> Stop {
-        self.settings.prior.stop()
+        prior::stop(self.settings.prior)
     }
 
     fn restore(&self, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {

@@ -14,7 +14,7 @@ use super::measured::Measured;
 use super::noise_level::Level;
 use super::restoration::Choice;
 use super::task::Settings;
-use super::{Noise, PenaltyKind, Restoration};
+use super::{Noise, PenaltyKind, Restoration, prior};
 
 /// `data = operator x + noise`.
 pub(super) struct Model<'m, T: Real> {
@@ -45,14 +45,15 @@ impl<'s, T: Real> Recipe<'s, T> {
         is_non_negative: bool,
     ) -> Result<Self> {
         settings.weight.map_or(Ok(0.0), |weight| check::non_negative("the weight", weight))?;
-        if let Some(delta) = settings.delta.filter(|_| !settings.prior.has_knee()) {
+        if let Some(delta) = settings.delta.filter(|_| !settings.prior.has_delta()) {
             return Err(Error::argument(
                 "delta",
                 delta,
                 format_args!("none: the penalty {} has no knee", settings.prior),
             ));
         }
-        let delta = check::positive("delta", settings.delta.unwrap_or(settings.prior.knee(contrast)))?;
+        let delta =
+            check::positive("delta", settings.delta.unwrap_or(prior::knee(settings.prior, contrast)))?;
         let bounds =
             settings.bounds.unwrap_or((if is_non_negative { 0.0 } else { f64::NEG_INFINITY }, f64::INFINITY));
         Bounds::new(bounds.0, bounds.1)?;
@@ -162,7 +163,7 @@ impl<'s, T: Real> Recipe<'s, T> {
             return Ok(None);
         }
         // The steepest slope of each nonconvex potential is near 1 / (2δ).
-        let knee = PenaltyKind::Hyperbolic.knee(self.contrast);
+        let knee = prior::knee(PenaltyKind::Hyperbolic, self.contrast);
         let convex = PenaltyKind::Hyperbolic.potential(knee)?.weighted(weight / (2.0 * self.delta))?;
         let driver = driver.assistant(Stop::default().tolerance(3e-2).max_iterations(30));
         Ok(Some(Auto::new().solve(&self.penalised(model, y, convex)?, &model.start, driver)?.x))
@@ -189,7 +190,7 @@ impl<'s, T: Real> Recipe<'s, T> {
             unexplained: residual,
             report,
             weight: choice.weight,
-            delta: self.settings.prior.has_knee().then_some(self.delta),
+            delta: self.settings.prior.has_delta().then_some(self.delta),
             noise_sigma: self.level.sigma,
             center: None,
             trials: choice.trials.clone(),

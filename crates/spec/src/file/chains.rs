@@ -6,9 +6,9 @@ use std::sync::Arc;
 use majorant_core::{Error, Real, Result, Shape};
 use majorant_operators::{Compose, Identity};
 
-use super::limits::{LEAST_ARRAYS, MAX_CHAIN, require_room};
-use super::operators::{self, Shared};
-use super::table::{Table, Value};
+use crate::limits::{LEAST_ARRAYS, MAX_CHAIN, require_room};
+use crate::reader::{Table, Value};
+use crate::registry::operators::{self, Shared};
 
 /// The steps of an entry's `operator`.
 pub(super) fn steps<'a>(entry: &Table<'a>) -> Result<Vec<Value<'a>>> {

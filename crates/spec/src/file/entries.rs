@@ -7,10 +7,10 @@ use majorant_penalties::{IntoPenalty, Penalty};
 use majorant_problem::Problem;
 
 use super::chains::{self, Chains};
-use super::functions::{self, Built};
-use super::limits::{LEAST_ARRAYS, MAX_ENTRIES, require_room};
-use super::table::{Table, Value};
-use super::{sets, wavelets};
+use crate::limits::{LEAST_ARRAYS, MAX_ENTRIES, require_room};
+use crate::reader::{Table, Value};
+use crate::registry::request::Built;
+use crate::registry::{penalties, wavelets};
 
 /// The problem in a file's top table.
 pub(super) fn problem<T: Real>(top: &Table<'_>, group: &Group) -> Result<Problem<'static, T>> {
@@ -33,13 +33,13 @@ pub(super) fn problem<T: Real>(top: &Table<'_>, group: &Group) -> Result<Problem
     let mut problem = Problem::new(&shape);
     for term in terms {
         let operator = chains.chain(&chains::steps(&term)?)?;
-        let penalty = penalty(&term, "function", functions::function, operator.codomain())?;
+        let penalty = penalty(&term, "function", penalties::function, operator.codomain())?;
         let penalty = weighted(&term, penalty, &mut chains, operator.codomain())?;
         problem = term.whole.blame(problem.term(operator, penalty))?;
     }
     for constraint in constraints {
         let operator = chains.chain(&chains::steps(&constraint)?)?;
-        let set = penalty(&constraint, "set", sets::set, operator.codomain())?;
+        let set = penalty(&constraint, "set", penalties::set, operator.codomain())?;
         let set = constraint.set(set, "weight", Value::positive, IntoPenalty::weighted)?;
         problem = constraint.whole.blame(problem.constraint(operator, set))?;
     }

@@ -1,21 +1,8 @@
 //! Problem files: a whole problem in TOML.
 
-mod alternating;
 mod chains;
-mod continuation;
-mod description;
 mod entries;
-mod fista;
-mod functions;
-mod limits;
-mod methods;
-mod mms;
-mod operators;
-mod sets;
-mod smooth;
-mod table;
-mod text;
-mod wavelets;
+mod syntax;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -24,11 +11,9 @@ use majorant_core::internal::{Group, check};
 use majorant_core::{Array, Real, Result, Shape, Stop};
 use majorant_problem::{Method, Problem, Start};
 
-pub use description::{Description, Supplied};
-pub use methods::{method, method_names};
-use table::{Source, Value};
-
-use crate::Auto;
+use crate::auto::Auto;
+use crate::reader::{Source, Value, shaped};
+use crate::registry::methods;
 
 /// The version of the format that this release reads.
 const VERSION: usize = 1;
@@ -95,9 +80,9 @@ impl<T: Real> ProblemFile<T> {
         group: &Group,
         time_left: &dyn Fn(Stop) -> Duration,
     ) -> Result<Self> {
-        let source = Source::new(text, Some(folder));
-        let root = source.parse()?;
-        let root = Value::root(&source, &root);
+        let source = Source::file(text, folder);
+        let root = syntax::parse(text)?;
+        let root = Value::root(&source, "the file", &root);
         // A newer format may have keys that this release does not know, so its version is the first fault.
         let version = root.any_table()?.require("version")?;
         if version.count()? != VERSION {
@@ -126,7 +111,7 @@ impl<T: Real> ProblemFile<T> {
 }
 
 fn start<T: Real>(value: &Value<'_>, shape: &Shape) -> Result<Array<T>> {
-    let start = value.array_or_constant(shape).and_then(|start| value.about(table::shaped(start, shape)))?;
+    let start = value.array_or_constant(shape).and_then(|start| value.about(shaped(start, shape)))?;
     value.about(check::all_finite("the start", &start)).map(|()| start)
 }
 

@@ -3,8 +3,8 @@
 use majorant_continuation::CondatVu;
 use majorant_core::Real;
 
-use super::methods::Build;
-use super::table::{Kind, Value};
+use super::settings::Build;
+use crate::reader::{Kind, Value};
 
 pub(super) fn kinds<T: Real>() -> Vec<Kind<Build<T>>> {
     vec![("condat-vu", &["alpha", "beta"], |table| {

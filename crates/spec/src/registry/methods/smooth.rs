@@ -4,9 +4,8 @@ use majorant_classical::{Conjugacy, HalfQuadratic, Lbfgs, LineSearch, Nlcg, Trun
 use majorant_core::{Real, Result};
 use majorant_problem::GemanYang;
 
-use super::methods::{Build, Built, preconditioner};
-use super::mms::{MAX_MEMORY, is_geman_yang, mm_step, refuse};
-use super::table::{Kind, Table, Value};
+use super::settings::{Build, Built, MAX_MEMORY, is_geman_yang, mm_step, preconditioner, refuse};
+use crate::reader::{Kind, Table, Value};
 
 /// The keys of every method here, and then some more.
 macro_rules! keys {

@@ -8,8 +8,8 @@ use majorant_subspace::directions::{
 use majorant_subspace::outer::PowerLaw;
 use majorant_subspace::{Graduated, Mms, Multipliers, NewtonSearch, PMms};
 
-use super::methods::{Build, Built, preconditioner};
-use super::table::{Kind, Table, Value};
+use super::settings::{Build, Built, MAX_MEMORY, is_geman_yang, mm_step, preconditioner, refuse};
+use crate::reader::{Kind, Table, Value};
 
 /// The keys of every method here, and then some more.
 macro_rules! keys {
@@ -19,9 +19,6 @@ macro_rules! keys {
 }
 
 const SCHEDULE: [&str; 4] = ["gamma-rate", "gamma-power", "epsilon", "epsilon-power"];
-
-/// The longest memory. Every subspace then stays within the most directions that [`Mms`] takes.
-pub(super) const MAX_MEMORY: usize = 2000;
 
 pub(super) fn kinds<T: Real>() -> Vec<Kind<Build<T>>> {
     const PENALTY: &[&str] = keys![
@@ -86,13 +83,6 @@ fn inner<T: Real>(table: &Table<'_>) -> Result<Mms<T>> {
     parts(name, table)
 }
 
-/// Fails if `key` is given, since it means nothing in these `circumstances`.
-pub(super) fn refuse(table: &Table<'_>, key: &str, circumstances: &str) -> Result<()> {
-    table.get(key).map_or(Ok(()), |value| {
-        value.blame(Err(Error::invalid(format!("`{key}` has no effect {circumstances}"))))
-    })
-}
-
 /// The method with the directions of this name, and its other parts as they come.
 fn subspace<T: Real>(name: &str, table: &Table<'_>) -> Result<Mms<T>> {
     let given = table.optional("memory", |value| value.count_within(0, MAX_MEMORY))?;
@@ -134,18 +124,6 @@ fn parts<T: Real>(directions: &str, table: &Table<'_>) -> Result<Mms<T>> {
         return Ok(method.step(search));
     }
     Ok(method.step(mm_step(MmStep::new(), table)?))
-}
-
-pub(super) fn is_geman_yang(table: &Table<'_>) -> Result<bool> {
-    let choices = [("geman-reynolds", false), ("geman-yang", true)];
-    Ok(table.optional("majorant", |value| value.choice(&choices))? == Some(true))
-}
-
-/// `step` with the settings that the table gives.
-pub(super) fn mm_step(step: MmStep, table: &Table<'_>) -> Result<MmStep> {
-    let step = table.set(step, "inner-iterations", Value::count, MmStep::inner_iterations)?;
-    let step = table.set(step, "relaxation", Value::number, MmStep::relaxation)?;
-    table.set(step, "predicted", Value::flag, |step, flag| Ok(step.predicted(flag)))
 }
 
 fn penalty<T: Real>(outer: PMms, table: &Table<'_>) -> Built<T> {

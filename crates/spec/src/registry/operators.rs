@@ -1,4 +1,4 @@
-//! The operators that a problem file can name.
+//! The operators that have a name.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -10,11 +10,11 @@ use majorant_operators::{
     Identity, Mask, Matrix, PartialFourier, Pet, Radon, SparseMatrix, Subsample,
 };
 
-use super::limits::{MAX_ANGLES, require_room};
-use super::table::{Kind, Table, Value, shaped};
 use super::wavelets::{bases, frame, synthesis};
+use crate::limits::{MAX_ANGLES, require_room};
+use crate::reader::{Kind, Table, Value, shaped};
 
-pub(super) type Shared<T> = Arc<dyn Operator<T>>;
+pub(crate) type Shared<T> = Arc<dyn Operator<T>>;
 type Build<T> = fn(&Table<'_>, &Shape) -> Result<Shared<T>>;
 
 /// The kinds that take slabs.
@@ -28,7 +28,7 @@ const FRAME: &[&str] = &["name", "levels", "axes"];
 macro_rules! differences {
     ($table:expr, $operator:expr) => {{
         let operator = $table.set($operator, "boundary", difference_boundary, |d, b| Ok(d.boundary(b)))?;
-        let operator = $table.set(operator, "axes", axes, |d, axes| d.axes(&axes))?;
+        let operator = $table.set(operator, "axes", Value::axes, |d, axes| d.axes(&axes))?;
         Ok(Arc::new($table.set(operator, "spacing", |h| h.list(Value::number), |d, h| d.spacing(&h))?))
     }};
 }
@@ -61,7 +61,7 @@ fn kinds<T: Real>() -> Vec<Kind<Build<T>>> {
 }
 
 /// The operator that `step` describes, on inputs of `shape`.
-pub(super) fn build<T: Real>(step: &Value<'_>, shape: &Shape) -> Result<Shared<T>> {
+pub(crate) fn build<T: Real>(step: &Value<'_>, shape: &Shape) -> Result<Shared<T>> {
     let (build, table) = step.kind(&kinds())?;
     let kind = table.require("kind")?.text()?;
     if shape.slab().is_some() && !LOCAL.contains(&kind) {
@@ -72,7 +72,7 @@ pub(super) fn build<T: Real>(step: &Value<'_>, shape: &Shape) -> Result<Shared<T
 }
 
 /// Text that is equal for equal operators, whether or not they spell their defaults out.
-pub(super) fn signature(step: &Value<'_>) -> Result<String> {
+pub(crate) fn signature(step: &Value<'_>) -> Result<String> {
     let (_, table) = step.kind(&kinds::<f64>())?;
     let text = |key: &str| table.get(key).and_then(|value| value.text().ok());
     let middle = table.get("bins").and_then(|bins| bins.number().ok()).map(|bins| (bins - 1.0) / 2.0);
@@ -82,10 +82,6 @@ pub(super) fn signature(step: &Value<'_>) -> Result<String> {
         "center" => value.number().ok() != middle,
         _ => true,
     }))
-}
-
-pub(super) fn axes(value: &Value<'_>) -> Result<Vec<usize>> {
-    value.list(Value::count)
 }
 
 /// The operator that `new` makes of the array under `key`.
@@ -115,12 +111,12 @@ fn difference_boundary(value: &Value<'_>) -> Result<DifferenceBoundary> {
 
 fn cosine<T: Real>(table: &Table<'_>, shape: &Shape) -> Result<Shared<T>> {
     let cosine = table.whole.about(Cosine::new(shape))?;
-    Ok(Arc::new(table.set(cosine, "axes", axes, |cosine, axes| cosine.axes(&axes))?))
+    Ok(Arc::new(table.set(cosine, "axes", Value::axes, |cosine, axes| cosine.axes(&axes))?))
 }
 
 fn fourier<T: Real>(table: &Table<'_>, shape: &Shape) -> Result<Shared<T>> {
     let fourier = table.whole.about(Fourier::new(shape))?;
-    Ok(Arc::new(table.set(fourier, "axes", axes, |fourier, axes| fourier.axes(&axes))?))
+    Ok(Arc::new(table.set(fourier, "axes", Value::axes, |fourier, axes| fourier.axes(&axes))?))
 }
 
 /// The operator that `new` makes of `keep`, an array that is not zero where a sample is kept.
@@ -133,7 +129,7 @@ fn masked<L>(table: &Table<'_>, shape: &Shape, new: fn(&Shape, &[bool]) -> Resul
 
 fn partial_fourier<T: Real>(table: &Table<'_>, shape: &Shape) -> Result<Shared<T>> {
     let fourier = masked(table, shape, PartialFourier::new)?;
-    Ok(Arc::new(table.set(fourier, "axes", axes, |fourier, axes| fourier.axes(&axes))?))
+    Ok(Arc::new(table.set(fourier, "axes", Value::axes, |fourier, axes| fourier.axes(&axes))?))
 }
 
 fn subsample<T: Real>(table: &Table<'_>, shape: &Shape) -> Result<Shared<T>> {

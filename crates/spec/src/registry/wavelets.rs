@@ -1,4 +1,4 @@
-//! The wavelet operators of a problem file, and weights for their bands.
+//! The wavelet operators, and weights for their bands.
 
 use std::sync::Arc;
 
@@ -6,38 +6,37 @@ use majorant_core::internal::check;
 use majorant_core::{Array, Error, Operator, Real, Result, Shape};
 use majorant_operators::{Band, UndecimatedAnalysis, Wavelet, WaveletAnalysis};
 
-use super::operators::{Shared, axes};
-use super::table::{Table, Value};
+use crate::reader::{Table, Value};
 
 /// What a weight must be where there are no bands.
-pub(super) const NO_BANDS: &str = "a number or an array, as the last operator is no wavelet analysis";
+pub(crate) const NO_BANDS: &str = "a number or an array, as the last operator is no wavelet analysis";
 
 fn wavelet(name: &Value<'_>) -> Result<Wavelet> {
     name.blame(name.text()?.parse())
 }
 
-pub(super) fn bases(table: &Table<'_>, image: &Shape) -> Result<WaveletAnalysis> {
+pub(crate) fn bases(table: &Table<'_>, image: &Shape) -> Result<WaveletAnalysis> {
     let (names, levels) = (table.require("names")?, table.require("levels")?);
     let wavelets = names.list(wavelet)?;
     if wavelets.is_empty() {
         return names.expected("at least one wavelet");
     }
     let analysis = levels.blame(WaveletAnalysis::new(image, &wavelets, levels.count()?))?;
-    table.set(analysis, "axes", axes, |analysis, axes| analysis.axes(&axes))
+    table.set(analysis, "axes", Value::axes, |analysis, axes| analysis.axes(&axes))
 }
 
-pub(super) fn frame(table: &Table<'_>, image: &Shape) -> Result<UndecimatedAnalysis> {
+pub(crate) fn frame(table: &Table<'_>, image: &Shape) -> Result<UndecimatedAnalysis> {
     let (wavelet, levels) = (wavelet(&table.require("name")?)?, table.require("levels")?);
     let analysis = levels.blame(UndecimatedAnalysis::new(image, wavelet, levels.count()?))?;
-    table.set(analysis, "axes", axes, |analysis, axes| analysis.axes(&axes))
+    table.set(analysis, "axes", Value::axes, |analysis, axes| analysis.axes(&axes))
 }
 
 /// The synthesis from `coefficients`, given how to make it for the image that they describe.
-pub(super) fn synthesis<T: Real, L: Operator<T> + 'static>(
+pub(crate) fn synthesis<T: Real, L: Operator<T> + 'static>(
     table: &Table<'_>,
     coefficients: &Shape,
     for_image: impl FnOnce(&Shape) -> Result<L>,
-) -> Result<Shared<T>> {
+) -> Result<Arc<dyn Operator<T>>> {
     let refuse = |expected: &str| {
         table.whole.about(Err(Error::argument("the shape of its input", coefficients, expected)))
     };
@@ -55,7 +54,7 @@ pub(super) fn synthesis<T: Real, L: Operator<T> + 'static>(
 }
 
 /// The array that `{ approximation, details }` describes, for the operator `step` on an `image`.
-pub(super) fn band_weights<T: Real>(weight: &Value<'_>, step: &Value<'_>, image: &Shape) -> Result<Array<T>> {
+pub(crate) fn band_weights<T: Real>(weight: &Value<'_>, step: &Value<'_>, image: &Shape) -> Result<Array<T>> {
     let (bands, step) = (weight.table(&["approximation", "details"])?, step.any_table()?);
     let number =
         |value: &Value<'_>| value.blame(check::non_negative("the weight of a band", value.number()?));

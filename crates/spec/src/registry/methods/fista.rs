@@ -3,8 +3,8 @@
 use majorant_classical::Fista;
 use majorant_core::Real;
 
-use super::methods::{Build, Built};
-use super::table::{Kind, Table, Value};
+use super::settings::{Build, Built};
+use crate::reader::{Kind, Table, Value};
 
 pub(super) fn kinds<T: Real>() -> Vec<Kind<Build<T>>> {
     vec![("fista", &["damping", "restart", "backtracking", "inner-iterations"], fista)]

@@ -1,12 +1,13 @@
-//! The arrays of a problem file: named files, lists of numbers, and constants.
+//! Arrays: those in memory, named files, lists of numbers, and constants.
 
 use majorant_core::internal::check;
 use majorant_core::{Array, Error, Real, Result, Shape};
 
 use super::{Value, files};
+use crate::tree::Content;
 
 /// `array` with exactly the axes of `shape`, if they differ only by axes of extent one.
-pub(in crate::file) fn shaped<T: Real>(array: Array<T>, shape: &Shape) -> Result<Array<T>> {
+pub(crate) fn shaped<T: Real>(array: Array<T>, shape: &Shape) -> Result<Array<T>> {
     if !array.shape().matches(shape) {
         return Err(Error::argument("its shape", array.shape(), shape));
     }
@@ -15,34 +16,35 @@ pub(in crate::file) fn shaped<T: Real>(array: Array<T>, shape: &Shape) -> Result
 
 impl Value<'_> {
     /// An array: `FILE`, `FILE:/dataset`, or nested lists of numbers.
-    pub(in crate::file) fn array<T: Real>(&self) -> Result<Array<T>> {
+    pub(crate) fn array<T: Real>(&self) -> Result<Array<T>> {
         self.array_if(|_| Ok(()))
     }
 
     /// An array that should have this `shape`. If that is a slab, only the slab is read.
-    pub(in crate::file) fn array_for<T: Real>(&self, shape: &Shape) -> Result<Array<T>> {
+    pub(crate) fn array_for<T: Real>(&self, shape: &Shape) -> Result<Array<T>> {
         if shape.slab().is_none() {
             return self.array();
         }
-        if self.text().is_ok() {
+        if self.source.is_file() && self.text().is_ok() {
             return files::read_slab(self, shape);
         }
         self.about(shaped(self.array()?, &shape.whole())?.cropped(&shape.corner(), shape))
     }
 
     /// An array whose shape passes `admit`, which is asked before a file's values are read.
-    pub(in crate::file) fn array_if<T: Real>(
-        &self,
-        admit: impl Fn(&Shape) -> Result<()>,
-    ) -> Result<Array<T>> {
-        if self.source.supplied.is_some() {
-            let array =
-                self.supplied().map_or_else(|| self.expected("an array"), |array| Ok(array.cast()))?;
-            return self.about(admit(array.shape())).map(|()| array);
-        }
-        if self.text().is_ok() {
-            return files::read(self, admit);
-        }
+    pub(crate) fn array_if<T: Real>(&self, admit: impl Fn(&Shape) -> Result<()>) -> Result<Array<T>> {
+        let array = match &self.value.content {
+            Content::F32(array) => array.cast(),
+            Content::F64(array) => array.cast(),
+            _ if !self.source.is_file() => return self.expected("an array"),
+            Content::Text(_) => return files::read(self, admit),
+            _ => self.nested_lists()?,
+        };
+        self.about(admit(array.shape())).map(|()| array)
+    }
+
+    /// An array that is written out, row by row.
+    fn nested_lists<T: Real>(&self) -> Result<Array<T>> {
         let (mut dims, mut level) = (Vec::new(), vec![*self]);
         while let Some(len) = level.first().and_then(Self::items).map(|items| items.len()) {
             let rows = level.iter().map(|row| row.items().filter(|items| items.len() == len));
@@ -56,11 +58,11 @@ impl Value<'_> {
             return self.expected("a file's name in quotes, or a list of numbers");
         }
         let values = level.iter().map(|value| value.number().map(T::of)).collect::<Result<_>>()?;
-        self.about(Array::new(dims, values).and_then(|array| admit(array.shape()).map(|()| array)))
+        self.about(Array::new(dims, values))
     }
 
     /// The elements of an array of whole numbers.
-    pub(in crate::file) fn indices(&self) -> Result<Vec<usize>> {
+    pub(crate) fn indices(&self) -> Result<Vec<usize>> {
         let numbers = self.array::<f64>()?;
         let is_whole = |number: f64| number >= 0.0 && number.fract() == 0.0;
         self.about(check::each("the array", &numbers, "a whole number of at least 0", is_whole))?;
@@ -68,7 +70,7 @@ impl Value<'_> {
     }
 
     /// An array, or a number that fills one of `shape`.
-    pub(in crate::file) fn array_or_constant<T: Real>(&self, shape: &Shape) -> Result<Array<T>> {
+    pub(crate) fn array_or_constant<T: Real>(&self, shape: &Shape) -> Result<Array<T>> {
         if self.is_number() {
             self.about(Array::filled(shape, T::of(self.number()?)))
         } else {

@@ -1,11 +1,11 @@
-//! The sets that a problem file can name.
+//! The sets that have a name and a projection.
 
 use majorant_core::Real;
 use majorant_core::internal::check;
 use majorant_penalties::{BlockBalls, Bounds, HalfSpace, L1Ball, L2Ball, PartitionBalls};
 
-use super::functions::{self, Build, Built, Request, Wanted};
-use super::table::{Kind, Value};
+use super::request::{Build, Built, Request};
+use crate::reader::{Kind, Value};
 
 pub(super) fn kinds<T: Real>() -> Vec<Kind<Build<T>>> {
     vec![
@@ -13,13 +13,7 @@ pub(super) fn kinds<T: Real>() -> Vec<Kind<Build<T>>> {
         ("l2-ball", &["radius", "block", "labels"], l2_ball),
         ("l1-ball", &["radius"], |r| r.with_number("radius", L1Ball::new)),
         ("half-space", &["normal", "offset"], half_space),
-        ("sublevel", &["function", "level", "slope"], sublevel),
     ]
-}
-
-/// The set that `value` describes.
-pub(super) fn set<T: Real>(value: &Value<'_>) -> Built<T> {
-    Request::build(value, &kinds(), Wanted::Itself)
 }
 
 fn bounds<T: Real>(request: &Request<'_>) -> Built<T> {
@@ -50,14 +44,4 @@ fn half_space<T: Real>(request: &Request<'_>) -> Built<T> {
     let (normal, offset) = (request.table.require("normal")?, request.table.require("offset")?);
     let offset = offset.blame(check::finite("the offset", offset.number()?))?;
     request.finish(normal.about(HalfSpace::new(normal.array::<T>()?, offset))?)
-}
-
-fn sublevel<T: Real>(request: &Request<'_>) -> Built<T> {
-    if !matches!(request.wanted, Wanted::Itself) {
-        return request.table.whole.expected("a set with a projection");
-    }
-    let (table, level) = (&request.table, request.table.require("level")?);
-    let level = level.blame(check::finite("the level", level.number()?))?;
-    let slope = table.require("slope")?.positive()?;
-    Request::build(&table.require("function")?, &functions::kinds(), Wanted::Sublevel { level, slope })
 }

@@ -1,0 +1,68 @@
+//! A method from one line of text.
+
+use majorant_core::{Context, Error, Real, Result, Run};
+use majorant_problem::{Method, Plan, Problem, Start};
+
+use crate::reader::{Source, Value};
+use crate::registry::methods;
+use crate::tree::Spec;
+
+/// The method that `description` names: `NAME`, or `NAME:KEY=VALUE:KEY=VALUE` with the settings that a
+/// problem file's `[solver]` table takes.
+///
+/// ```
+/// let method = majorant::method::<f64>("3mg:preconditioner=none:inner-iterations=1")?;
+/// assert_eq!(method.name(), "3mg");
+/// # Ok::<(), majorant::Error>(())
+/// ```
+pub fn method<T: Real>(description: &str) -> Result<Box<dyn Method<T>>> {
+    let mut parts = description.split(':').map(str::trim);
+    let mut entries = vec![("method", Spec::from(parts.next().unwrap_or_default()))];
+    for setting in parts {
+        let Some((key, value)) = setting.split_once('=') else {
+            return Err(Error::argument("the method's setting", format_args!("`{setting}`"), "KEY=VALUE"));
+        };
+        entries.push((key.trim(), typed(value.trim())));
+    }
+    let table = Spec::table(entries);
+    let method = methods::from_table(&Value::root(&Source::default(), "the method", &table), &[])?;
+    Ok(Box::new(Described { method, description: description.to_owned() }))
+}
+
+/// A finite number, a flag, or else a word.
+fn typed(text: &str) -> Spec {
+    match (text.parse::<f64>(), text.parse::<bool>()) {
+        (Ok(number), _) if number.is_finite() => number.into(),
+        (_, Ok(flag)) => flag.into(),
+        _ => text.into(),
+    }
+}
+
+/// A method with the text from which it was built.
+struct Described<T> {
+    method: Box<dyn Method<T>>,
+    description: String,
+}
+
+impl<T: Real> Method<T> for Described<T> {
+    fn name(&self) -> &str {
+        self.method.name()
+    }
+
+    fn description(&self) -> Option<String> {
+        Some(self.description.clone())
+    }
+
+    fn plan(&self, problem: &Problem<'_, T>) -> Result<Plan> {
+        self.method.plan(problem)
+    }
+
+    fn start<'p>(
+        &self,
+        problem: &'p Problem<'_, T>,
+        from: Start<'_, T>,
+        cx: &Context,
+    ) -> Result<Box<dyn Run<T> + 'p>> {
+        self.method.start(problem, from, cx)
+    }
+}
