@@ -19,7 +19,7 @@ from ._warnings import *
 
 __version__: str = _native.VERSION
 
-# Each module lists its own public names. Type checkers follow the imports above, and cannot compute this list.
+# Each module lists its public names. Type checkers cannot compute this list, and follow the imports above.
 if not _typing.TYPE_CHECKING:
     _modules = (_files, _functions, _laws, _operator, _operators, _problem, _results, _tasks, _warnings)
     __all__ = sorted(name for module in _modules for name in module.__all__)

@@ -72,8 +72,8 @@ def denoise(y: ArrayLike, **options: Unpack[TaskOptions]) -> Restoration:
     - `weight`: larger is smoother. By default it is chosen from the data.
     - `noise`: "gaussian", "poisson", or "compressed" for a picture that was read from a JPEG file.
     - `noise_sigma`: the deviation of noise that is not Poisson's, if you know it.
-    - `penalty`: "hyperbolic", "tv", "l2-l0", "huber", "fair", "quadratic", "cauchy", "welsch", "tanh" or
-      "tukey"; `delta`: the difference above which it sees an edge.
+    - `penalty`: "hyperbolic", "tv", "l2-l0", or any other that `majorant deblur --help` lists, such as
+      "huber"; `delta`: the difference above which it sees an edge.
     - `bounds`: `(low, high)`, either of which may be `None`. By default the result is not negative if `y` is
       not.
     - `channels`: the colour axis, such as -1; `spacing`: the distance between samples along each other axis.
