@@ -20,7 +20,7 @@ pub trait Method<T: Real>: Send + Sync {
         None
     }
 
-    /// What it needs for `problem`; or a refusal that names the term it cannot treat, and what to use instead.
+    /// What it needs for `problem`; or a refusal that names the term it cannot treat, and why.
     fn plan(&self, problem: &Problem<'_, T>) -> Result<Plan>;
 
     /// Begins a run on a problem for which it has a plan.

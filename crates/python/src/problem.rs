@@ -1,7 +1,7 @@
 //! What can be done with a problem. Each function builds it from its entries, which costs one look at the data.
 
 use majorant::compare::{Referee, default_methods};
-use majorant::spec::PathRequest;
+use majorant::spec::{PathRequest, with_advice};
 use majorant::{Array, Auto, Context, Error, FrontierFile, MethodExt, Problem, Shape, Start, Stop};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -113,8 +113,10 @@ pub(crate) fn path(statement: Statement<'_>, options: &Bound<'_, PyDict>) -> Out
         output.iter().try_for_each(FrontierFile::<T>::check_target)?;
         figure.iter().try_for_each(majorant::figures::check_target)?;
         let (path, misfit) = request.continuation(&problem, "")?;
-        let trace =
-            session.run(py, || path.trace(&problem, origin.start(), session.driver(Stop::default())))?;
+        let trace = session.run(py, || {
+            let traced = path.trace(&problem, origin.start(), session.driver(Stop::default()));
+            traced.map_err(|error| with_advice(error, &problem))
+        })?;
 
         let mut file = FrontierFile::new(trace.frontier);
         file.chosen = trace.choice.map(|choice| choice.point);

@@ -3,6 +3,7 @@
 //! A name, its keys and their defaults stand once, in this crate's registry. A problem file, the text that [`method()`]
 //! takes and a dictionary in Python each become a [`Spec`], from which the registry builds the part.
 
+mod advice;
 mod auto;
 mod build;
 mod file;
@@ -13,6 +14,7 @@ mod reader;
 mod registry;
 mod tree;
 
+pub use advice::with_advice;
 pub use auto::{Auto, Solve};
 pub use file::ProblemFile;
 pub use method::method;

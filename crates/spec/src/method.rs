@@ -1,8 +1,9 @@
 //! A method from one line of text.
 
-use majorant_core::{Context, Error, Real, Result, Run};
-use majorant_problem::{Method, Plan, Problem, Start};
+use majorant_core::{Error, Real, Result};
+use majorant_problem::Method;
 
+use crate::advice::Advised;
 use crate::reader::{Source, Value};
 use crate::registry::methods;
 use crate::tree::Spec;
@@ -26,7 +27,7 @@ pub fn method<T: Real>(description: &str) -> Result<Box<dyn Method<T>>> {
     }
     let table = Spec::table(entries);
     let method = methods::from_table(&Value::root(&Source::default(), "the method", &table), &[])?;
-    Ok(Box::new(Described { method, description: description.to_owned() }))
+    Ok(Box::new(Advised { method, description: Some(description.to_owned()) }))
 }
 
 /// A finite number, a flag, or else a word.
@@ -35,34 +36,5 @@ fn typed(text: &str) -> Spec {
         (Ok(number), _) if number.is_finite() => number.into(),
         (_, Ok(flag)) => flag.into(),
         _ => text.into(),
-    }
-}
-
-/// A method with the text from which it was built.
-struct Described<T> {
-    method: Box<dyn Method<T>>,
-    description: String,
-}
-
-impl<T: Real> Method<T> for Described<T> {
-    fn name(&self) -> &str {
-        self.method.name()
-    }
-
-    fn description(&self) -> Option<String> {
-        Some(self.description.clone())
-    }
-
-    fn plan(&self, problem: &Problem<'_, T>) -> Result<Plan> {
-        self.method.plan(problem)
-    }
-
-    fn start<'p>(
-        &self,
-        problem: &'p Problem<'_, T>,
-        from: Start<'_, T>,
-        cx: &Context,
-    ) -> Result<Box<dyn Run<T> + 'p>> {
-        self.method.start(problem, from, cx)
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use majorant::continuation::{Continuation, Trace};
-use majorant::spec::{PathRequest, SelectionRule};
+use majorant::spec::{PathRequest, SelectionRule, with_advice};
 use majorant::{Driver, Error, FrontierFile, Problem, Real, Result};
 
 use super::Command;
@@ -142,8 +142,9 @@ impl Command for Path {
         };
         let driver = if session.quiet { unwatched() } else { unwatched().watch(bar) };
         let driver = driver.checkpoints(session.checkpoints());
-        let Trace { frontier, choice, mut report, .. } =
-            path.trace(&file.problem, file.start(), driver).map_err(within)?;
+        let Trace { frontier, choice, mut report, .. } = path
+            .trace(&file.problem, file.start(), driver)
+            .map_err(|error| within(with_advice(error, &file.problem)))?;
         let mut summary = match report.converged() {
             true => format!(
                 "traced {} points in {} iterations and {:.3} s",

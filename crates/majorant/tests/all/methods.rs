@@ -187,6 +187,7 @@ fn a_bad_or_idle_setting_is_named_with_its_line() {
         ("l2-l0:delta-factor=2:stages=0", "`stages` is 0"),
         ("l2-l0:delta-factor=2:stage-steps=0", "`stage-steps` is 0"),
     ];
+    assert!(method::<f64>("smg:memory=1:memory=2").unwrap_err().to_string().contains("given twice"));
     for (description, expected) in mistakes {
         let message = method::<f64>(description).unwrap_err().to_string();
         assert!(message.contains(expected), "{description}: {message}");
@@ -243,4 +244,35 @@ fn auto_chooses_by_the_structure() {
     ] {
         assert_eq!(chosen(boundary, fit.clone(), edges.clone(), bounded).unwrap(), expected);
     }
+}
+
+#[test]
+fn a_refusal_names_the_term_and_a_method_that_takes_it() -> Result<()> {
+    let range = "[[constraint]]\nname = 'range'\nset = { kind = 'box', lower = 0, upper = 1 }\n";
+    let exterior = "[[constraint]]
+set = { kind = 'sublevel', function = { kind = 'huber', delta = 1 }, level = 9, slope = 4 }\n";
+    let sparse = "[[term]]\nfunction.kind = 'abs'\n";
+    let cases = [
+        ("3mg", range, "constraint \"range\"", "mm-multipliers"),
+        ("l2-l0", range, "constraint \"range\"", "mm-multipliers"),
+        ("lbfgs", range, "constraint \"range\"", "mm-multipliers"),
+        ("3mg", exterior, "constraint 1", "p-mms-local"),
+        ("mm-multipliers", exterior, "constraint 1", "p-mms-local"),
+        ("admm", exterior, "constraint 1", "p-mms-local"),
+        ("3mg", sparse, "term 3", "mm-multipliers"),
+        ("p-mms", sparse, "term 3", "mm-multipliers"),
+        ("primal-dual", NONCONVEX, "term 3", "l2-l0"),
+    ];
+    for (name, extra, term, advised) in cases {
+        let file = read(&format!("{extra}{}", solver(name)))?;
+        for refusing in [&method(name)?, &file.method] {
+            let error = refusing.solve(&file.problem, Start::auto(), Stop::default()).unwrap_err();
+            let message = error.to_string();
+            assert!(message.starts_with(&format!("{name} cannot treat {term}: ")), "{message}");
+            assert_eq!(message.matches(&format!("use {advised}")).count(), 1, "{message}");
+            assert_eq!(error.kind(), majorant::ErrorKind::Unsupported);
+        }
+        assert!(method(advised)?.plan(&file.problem).is_ok());
+    }
+    Ok(())
 }

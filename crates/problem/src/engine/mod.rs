@@ -49,18 +49,25 @@ pub fn limits<T: Real>(problem: &Problem<'_, T>) -> Option<(T, T)> {
     problem.bounds().map(|(lower, upper)| (inwards(lower, 1.0), inwards(upper, -1.0)))
 }
 
-/// Why a method that projects refuses a set with only an exterior penalty, and what to use.
-pub const NEEDS_PROJECTION: &str =
-    "it needs a set with a projection; with differentiable terms only, use p-mms-local";
+/// Why a method that projects refuses a set with only an exterior penalty.
+pub const NEEDS_PROJECTION: &str = "it needs a set with a projection";
 
-/// Why a method for smooth problems cannot treat `term`, if it cannot, and what to use instead.
+/// Why a method for smooth problems refuses a constraint.
+pub const TAKES_NO_CONSTRAINTS: &str = "it takes no constraints";
+
+/// Why a method for smooth problems refuses a convex term with a kink.
+pub const NEEDS_GRADIENT: &str = "it needs differentiable terms";
+
+/// Why a splitting method refuses a smooth term that is not convex.
+pub const NEEDS_CONVEXITY: &str = "it needs a convex problem";
+
+/// Why a method for smooth problems cannot treat `term`, if it cannot.
 pub fn advice<T: Real>(term: &Term<'_, T>) -> Option<&'static str> {
     let penalty = term.penalty();
     Some(match term.is_constraint() {
-        true if penalty.has_exterior() => "it takes no constraints; use p-mms-local",
-        true => "it takes no constraints; use mm-multipliers",
+        true => TAKES_NO_CONSTRAINTS,
         false if penalty.is_smooth() => return None,
-        false if penalty.facts().convex => "it needs differentiable terms; use mm-multipliers",
+        false if penalty.facts().convex => NEEDS_GRADIENT,
         false => "it needs differentiable terms; use a smooth potential such as geman-mcclure",
     })
 }

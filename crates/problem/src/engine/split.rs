@@ -4,7 +4,7 @@ use majorant_core::internal::{kernels, vector};
 use majorant_core::{Context, Error, Real, Result, State, Variable, keep};
 
 use super::optimality::{Sums, TermSums};
-use super::{Leaf, Lifted, NEEDS_PROJECTION, Pass, Tree, Visit};
+use super::{Leaf, Lifted, NEEDS_CONVEXITY, NEEDS_PROJECTION, Pass, Tree, Visit};
 use crate::{Problem, Start, Term};
 
 /// How a splitting method treats a term or constraint.
@@ -33,11 +33,9 @@ pub struct Split<'p, T: Real> {
 fn objection<T: Real>(term: &Term<'_, T>) -> Option<&'static str> {
     match term.penalty() {
         penalty if penalty.has_exterior() => Some(NEEDS_PROJECTION),
-        penalty if !penalty.facts().convex && penalty.is_smooth() => {
-            Some("it needs a convex problem; use l2-l0, or mm-multipliers if there are constraints")
-        }
+        penalty if !penalty.facts().convex && penalty.is_smooth() => Some(NEEDS_CONVEXITY),
         penalty if !penalty.facts().convex => {
-            Some("it needs a convex problem; use a smooth potential such as geman-mcclure, with l2-l0")
+            Some("it needs a convex problem; use a smooth potential such as geman-mcclure")
         }
         penalty if !penalty.is_smooth() && !penalty.is_proximable() => {
             Some("it has neither a gradient nor a proximal map")

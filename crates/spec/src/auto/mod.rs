@@ -7,6 +7,7 @@ use majorant_core::{Context, Real, Result, Run, Stop};
 use majorant_problem::{Method, MethodExt, Plan, Problem, Solution, Start, Term};
 use majorant_subspace::{Graduated, MemoryGradient, Multipliers, PMms};
 
+use crate::advice::with_advice;
 use handover::Handover;
 
 /// An iteration of FISTA with an inner loop takes about as long as so many plain ones.
@@ -71,7 +72,8 @@ impl<T: Real> Method<T> for Auto {
 
     fn plan(&self, problem: &Problem<'_, T>) -> Result<Plan> {
         let (method, reason) = choose(problem)?;
-        Ok(method.plan(problem)?.delegated(method.name(), reason))
+        let plan = method.plan(problem).map_err(|refusal| with_advice(refusal, problem))?;
+        Ok(plan.delegated(method.name(), reason))
     }
 
     fn start<'p>(

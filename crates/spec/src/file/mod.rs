@@ -11,6 +11,7 @@ use majorant_core::internal::{Group, check};
 use majorant_core::{Array, Real, Result, Shape, Stop};
 use majorant_problem::{Method, Problem, Start};
 
+use crate::advice::Advised;
 use crate::auto::Auto;
 use crate::reader::{Source, Value, shaped};
 use crate::registry::methods;
@@ -117,6 +118,7 @@ fn start<T: Real>(value: &Value<'_>, shape: &Shape) -> Result<Array<T>> {
 
 fn solver<T: Real>(value: &Value<'_>) -> Result<(Box<dyn Method<T>>, Stop)> {
     let method = methods::from_table(value, &["tolerance", "gradient-norm", "max-iterations", "time-limit"])?;
+    let method = Box::new(Advised { description: method.description(), method });
     let table = value.any_table()?;
     let limit = |stop: Stop, key: &str, set: fn(Stop, f64) -> Stop| {
         table.set(stop, key, Value::number, |stop, number| Ok(set(stop, check::non_negative(key, number)?)))

@@ -397,30 +397,27 @@ fn a_bad_schedule_is_an_error_and_a_fixed_one_says_what_it_found() {
 }
 
 #[test]
-fn a_refusal_names_the_term_and_a_method_that_takes_it() {
+fn a_refusal_names_the_term_and_the_reason() {
     let (base, same) = (|| near::<f64>(&noise(1)), || Identity::new(&line()));
     let bounded = base().constraint(same(), Bounds::new(0.0, 1.0).unwrap().named("range")).unwrap();
     let exterior = base().constraint(same(), Inequalities::new(|t| (t, 1.0), 1.0, 0.0).unwrap()).unwrap();
     let sparse = base().term(same(), Abs).unwrap();
     let truncated = base().term(same(), TruncatedQuadratic::new(1.0).unwrap()).unwrap();
     let cases: [(&dyn Method<f64>, _, _, _); 8] = [
-        (&MemoryGradient::new(), &bounded, "constraint \"range\"", "use mm-multipliers"),
-        (&Graduated::new(), &bounded, "constraint \"range\"", "use mm-multipliers"),
-        (&MemoryGradient::new(), &exterior, "constraint 1", "use p-mms-local"),
-        (&Multipliers::new(), &exterior, "constraint 1", "use p-mms-local"),
-        (&MemoryGradient::new(), &sparse, "term 2", "use mm-multipliers"),
-        (&PMms::new(), &sparse, "term 2", "use mm-multipliers"),
+        (&MemoryGradient::new(), &bounded, "constraint \"range\"", "it takes no constraints"),
+        (&Graduated::new(), &bounded, "constraint \"range\"", "it takes no constraints"),
+        (&MemoryGradient::new(), &exterior, "constraint 1", "it takes no constraints"),
+        (&Multipliers::new(), &exterior, "constraint 1", "it needs a set with a projection"),
+        (&MemoryGradient::new(), &sparse, "term 2", "it needs differentiable terms"),
+        (&PMms::new(), &sparse, "term 2", "it needs differentiable terms"),
         (&PMms::local(), &truncated, "term 2", "geman-mcclure"),
         (&Multipliers::new(), &truncated, "term 2", "geman-mcclure"),
     ];
-    for (method, problem, term, advice) in cases {
+    for (method, problem, term, reason) in cases {
         let error = method.solve(problem, Start::auto(), stop()).unwrap_err();
         let (message, opening) = (error.to_string(), format!("{} cannot treat {term}: ", method.name()));
-        assert!(message.starts_with(&opening) && message.ends_with(advice), "{message}");
+        assert!(message.starts_with(&opening) && message.ends_with(reason), "{message}");
         assert_eq!(error.kind(), ErrorKind::Unsupported);
-        for advised in methods().iter().filter(|method| advice == format!("use {}", method.name())) {
-            assert!(advised.plan(problem).is_ok());
-        }
     }
 }
 
