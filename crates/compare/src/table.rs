@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::words::{counted, duration};
+use super::words::duration;
 use super::{Comparison, Entry, Milestone, Seconds};
 
 /// The headings of the [`cells`]: five for the target, three for the method's own stop, and one more.
