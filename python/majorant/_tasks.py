@@ -10,6 +10,8 @@ from ._arrays import Precision, from_front, is_single, numbers, real, wants_sing
 from ._results import Restoration
 from ._session import Path, RunOptions, announce, run
 
+__all__ = ["ct", "deblur", "denoise", "pet"]
+
 
 class TaskOptions(RunOptions, total=False):
     """The command line's flags of the same names, with the same defaults."""
@@ -70,8 +72,8 @@ def denoise(y: ArrayLike, **options: Unpack[TaskOptions]) -> Restoration:
     - `weight`: larger is smoother. By default it is chosen from the data.
     - `noise`: "gaussian", "poisson", or "compressed" for a picture that was read from a JPEG file.
     - `noise_sigma`: the deviation of noise that is not Poisson's, if you know it.
-    - `penalty`: "hyperbolic", "tv", "l2-l0", "huber", "fair", "quadratic", "cauchy", "welsch", "tanh" or
-      "tukey"; `delta`: the difference above which it sees an edge.
+    - `penalty`: "hyperbolic", "tv", "l2-l0", or any other that `majorant deblur --help` lists, such as
+      "huber"; `delta`: the difference above which it sees an edge.
     - `bounds`: `(low, high)`, either of which may be `None`. By default the result is not negative if `y` is
       not.
     - `channels`: the colour axis, such as -1; `spacing`: the distance between samples along each other axis.
