@@ -7,9 +7,9 @@ use std::cell::RefCell;
 use argmin::core::{CostFunction, Error, Executor, Gradient as Slope, State};
 use argmin::solver::linesearch::MoreThuenteLineSearch;
 use argmin::solver::quasinewton::LBFGS;
-use majorant::internal::vector;
 use majorant::penalties::internal::Applied;
 use majorant::prelude::*;
+use majorant::vector;
 
 const WEIGHT: f64 = 0.2;
 const DELTA: f64 = 13.0;

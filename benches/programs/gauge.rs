@@ -6,8 +6,8 @@
 
 use std::time::Instant;
 
-use majorant::internal::{Buffer, vector};
-use majorant::{Context, Error, ProblemFile, Result};
+use majorant::internal::Buffer;
+use majorant::{Context, Error, ProblemFile, Result, vector};
 use majorant_problem::engine::Tree;
 
 /// An iteration is timed over so many, after as many that are not.

@@ -1,7 +1,7 @@
 //! The primal-dual method of Chambolle and Pock, with steps that balance themselves.
 
-use majorant_core::internal::{Buffer, vector};
-use majorant_core::{Context, Error, Progress, Real, Result, Run, State, keep, precompiled};
+use majorant_core::internal::Buffer;
+use majorant_core::{Context, Error, Progress, Real, Result, Run, State, keep, precompiled, vector};
 use majorant_problem::engine::{Pdhg, Side, Split, Started};
 use majorant_problem::{Method, Plan, Problem, Start};
 

@@ -9,8 +9,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use majorant::Result;
-use majorant::internal::memory;
+use majorant::{Result, memory};
 
 /// The memory for a command's threads that wait for signals, and for its progress bar.
 const START_UP_BYTES: usize = 8 << 20;

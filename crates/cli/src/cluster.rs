@@ -2,8 +2,7 @@
 
 use std::sync::OnceLock;
 
-use majorant::internal::Group;
-use majorant::{Error, Result};
+use majorant::{Error, Group, Result};
 
 static GROUP: OnceLock<Group> = OnceLock::new();
 

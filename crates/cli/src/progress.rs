@@ -58,8 +58,11 @@ struct Display {
 impl Display {
     fn new() -> Self {
         let bar = placed(ProgressBar::new(STEPS as u64));
-        let bar =
-            ProgressStyle::with_template("{bar:30} {msg}").into_iter().fold(bar, ProgressBar::with_style);
+        let bar = if let Ok(style) = ProgressStyle::with_template("{bar:30} {msg}") {
+            bar.with_style(style)
+        } else {
+            bar
+        };
         Self {
             due: if bar.is_hidden() { LINE } else { Duration::ZERO },
             bar,

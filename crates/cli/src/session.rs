@@ -94,10 +94,11 @@ impl Session {
 
     /// `stop` with the flags' changes.
     pub(crate) fn stop(&self, stop: Stop) -> Stop {
-        let stop = self.tolerance.into_iter().fold(stop, Stop::tolerance);
-        let stop = self.gradient_norm.into_iter().fold(stop, Stop::gradient_norm);
-        let stop = self.max_iterations.into_iter().fold(stop, Stop::max_iterations);
-        self.time_limit.into_iter().fold(stop, Stop::time_limit)
+        let stop = if let Some(tolerance) = self.tolerance { stop.tolerance(tolerance) } else { stop };
+        let stop = if let Some(norm) = self.gradient_norm { stop.gradient_norm(norm) } else { stop };
+        let stop =
+            if let Some(iterations) = self.max_iterations { stop.max_iterations(iterations) } else { stop };
+        if let Some(limit) = self.time_limit { stop.time_limit(limit) } else { stop }
     }
 
     /// The same for a run that begins now, with what the command has left of the time limit.

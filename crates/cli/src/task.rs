@@ -89,17 +89,22 @@ impl Model {
         session: &Session,
     ) -> Result<K> {
         let task = self.weight.0.into_iter().fold(task.penalty(self.penalty), K::weight);
-        let task = self.noise.into_iter().fold(task, K::noise);
-        let task = self.noise_sigma.into_iter().fold(task, K::noise_sigma);
-        let task = self.delta.into_iter().fold(task, K::delta);
+        let task = if let Some(noise) = self.noise { task.noise(noise) } else { task };
+        let task = if let Some(sigma) = self.noise_sigma { task.noise_sigma(sigma) } else { task };
+        let task = if let Some(delta) = self.delta { task.delta(delta) } else { task };
         let task = self.bounds.into_iter().fold(task, |task, (lower, upper)| task.bounds(lower, upper));
-        let task = self.channels.or(metadata.channel_axis()).into_iter().fold(task, K::channels);
+        let task = if let Some(channels) = self.channels.or(metadata.channel_axis()) {
+            task.channels(channels)
+        } else {
+            task
+        };
         let stored = metadata
             .pixel_size()
             .map(|size| size.spacing())
             .filter(|steps| steps.iter().any(|&step| step != steps[0]));
-        let task = self.spacing.as_deref().or(stored).into_iter().fold(task, K::spacing);
-        let task = session.method()?.into_iter().fold(task, K::method);
+        let task =
+            if let Some(spacing) = self.spacing.as_deref().or(stored) { task.spacing(spacing) } else { task };
+        let task = if let Some(method) = session.method()? { task.method(method) } else { task };
         Ok(if session.quiet { task } else { task.watch(progress::stages()) })
     }
 }

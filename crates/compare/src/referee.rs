@@ -4,8 +4,7 @@ use std::fmt;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::time::Duration;
 
-use majorant_core::internal::check;
-use majorant_core::{Array, Cancellation, Context, Error, ErrorKind, Real, Result, Stop};
+use majorant_core::{Array, Cancellation, Context, Error, ErrorKind, Real, Result, Stop, check};
 use majorant_problem::{Method, Problem, Start};
 
 use super::race::{Race, Track};

@@ -1,7 +1,6 @@
 //! The one function that scores every iterate, whoever made it.
 
-use majorant_core::internal::vector;
-use majorant_core::{Array, Context, Real, Result};
+use majorant_core::{Array, Context, Real, Result, vector};
 use majorant_problem::engine::limits;
 use majorant_problem::{Evaluation, Problem};
 

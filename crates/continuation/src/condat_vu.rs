@@ -1,7 +1,6 @@
 //! The method with constant weights.
 
-use majorant_core::internal::check;
-use majorant_core::{Context, Real, Result, Run, precompiled};
+use majorant_core::{Context, Real, Result, Run, check, precompiled};
 use majorant_problem::engine::Started;
 use majorant_problem::{Method, Plan, Problem, Start};
 

@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
-use majorant_core::internal::memory;
-use majorant_core::{Context, Driver, Error, Real, Report, Result, Run, Stop};
+use majorant_core::{Context, Driver, Error, Real, Report, Result, Run, Stop, memory};
 use majorant_problem::engine::{Fallback, drive};
 use majorant_problem::{Method, Plan, Problem, Start};
 

@@ -1,7 +1,6 @@
 //! Rules that choose one point of a frontier.
 
-use majorant_core::internal::check;
-use majorant_core::{Error, Real, Result};
+use majorant_core::{Error, Real, Result, check};
 use majorant_problem::Problem;
 
 use crate::{Frontier, Point};

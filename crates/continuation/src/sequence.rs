@@ -1,7 +1,6 @@
 //! The weights that one term takes along a path.
 
-use majorant_core::internal::{check, memory};
-use majorant_core::{Error, Result};
+use majorant_core::{Error, Result, check, memory};
 
 /// The weights `λₙ` or `μₙ` of one term, for `n` from zero. All are above zero.
 ///

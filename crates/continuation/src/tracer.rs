@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use majorant_core::internal::vector;
-use majorant_core::{Array, Context, Progress, Real, Result, Run, Shape, State, Status, Variable, keep};
+use majorant_core::{
+    Array, Context, Progress, Real, Result, Run, Shape, State, Status, Variable, keep, vector,
+};
 use majorant_problem::{Problem, Term};
 
 use crate::walk::Walk;

@@ -5,9 +5,9 @@ use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
-use crate::internal::{advance, memory};
+use crate::internal::advance;
 use crate::values::Values;
-use crate::{Error, Extents, Real, Result, Shape};
+use crate::{Error, Extents, Real, Result, Shape, memory};
 
 /// A signal, image or volume: a [`Shape`] and its values in row-major order. It derefs to a slice.
 ///

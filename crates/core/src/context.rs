@@ -10,8 +10,8 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::internal::{Buffer, Group, memory};
-use crate::{Error, ErrorKind, Real, Result};
+use crate::internal::Buffer;
+use crate::{Error, ErrorKind, Group, Real, Result, memory};
 
 const MAX_THREADS: usize = 1024;
 

@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use crate::internal::{Probe, broadcast_index, vector};
-use crate::{Array, Basis, Context, Error, Fit, Operator, Real, Result, Spectrum};
+use crate::internal::{Probe, broadcast_index};
+use crate::{Array, Basis, Context, Error, Fit, Operator, Real, Result, Spectrum, vector};
 
 const TRIALS: usize = 3;
 

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use majorant_core::internal::{Group, retype};
-use majorant_core::{Array, Error, Real, Result};
+use majorant_core::internal::retype;
+use majorant_core::{Array, Error, Group, Real, Result};
 
 use crate::atomic::{self, Draft};
 use crate::attribute::Attribute;

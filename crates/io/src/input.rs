@@ -4,8 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, Read, Seek};
 use std::path::Path;
 
-use majorant_core::internal::memory;
-use majorant_core::{Error, Result};
+use majorant_core::{Error, Result, memory};
 
 use crate::fault::unreadable;
 

@@ -6,8 +6,7 @@ use std::fs::File;
 use std::io::{Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use majorant_core::internal::Group;
-use majorant_core::{Array, Error, ErrorKind, Real, Result};
+use majorant_core::{Array, Error, ErrorKind, Group, Real, Result};
 
 use crate::atomic::Draft;
 use crate::fault::unwritten;

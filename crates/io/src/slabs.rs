@@ -5,8 +5,8 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use majorant_core::internal::{Group, retype};
-use majorant_core::{Array, Error, ErrorKind, Real, Result, Shape};
+use majorant_core::internal::retype;
+use majorant_core::{Array, Error, ErrorKind, Group, Real, Result, Shape};
 
 use crate::fault::guarded;
 use crate::formats::joint;

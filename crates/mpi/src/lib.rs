@@ -5,9 +5,12 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use majorant_core::internal::group::{decode, encode};
-use majorant_core::internal::{Communicator, Group, memory};
-use majorant_core::{Error, ErrorKind, Result};
+use majorant_core::{
+    Error, ErrorKind, Group, Result,
+    group::Communicator,
+    group::{decode, encode},
+    memory,
+};
 use mpi::environment::Universe;
 use mpi::request::WaitGuard;
 use mpi::topology::SimpleCommunicator;

@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 
-use majorant_core::internal::{check, kernels, vector};
-use majorant_core::{Array, Context, Fit, Operator, Real, Result, Shape, Shaped, Spectrum, Structure};
+use majorant_core::internal::kernels;
+use majorant_core::{
+    Array, Context, Fit, Operator, Real, Result, Shape, Shaped, Spectrum, Structure, check, vector,
+};
 
 /// `(L x)ᵢ = dᵢ xᵢ`: a gain for each sample.
 #[derive(Clone, Debug)]

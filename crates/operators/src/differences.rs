@@ -2,8 +2,8 @@
 
 use std::f64::consts::SQRT_2;
 
-use majorant_core::internal::{Edge, Stencil, Tap, check};
-use majorant_core::{Error, Result, Shape};
+use majorant_core::internal::{Edge, Stencil, Tap};
+use majorant_core::{Error, Result, Shape, check};
 
 /// What a difference reads past the end of an axis.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

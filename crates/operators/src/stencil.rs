@@ -19,11 +19,11 @@ macro_rules! stencil_operator {
 
         impl<T: majorant_core::Real> majorant_core::Operator<T> for $type {
             fn apply(&self, x: &[T], out: &mut [T], cx: &crate::Context) -> crate::Result<()> {
-                majorant_core::internal::check::operands(self, x, out)?;
+                majorant_core::check::operands(self, x, out)?;
                 self.stencil.apply(x, out, cx)
             }
             fn adjoint(&self, y: &[T], out: &mut [T], cx: &crate::Context) -> crate::Result<()> {
-                majorant_core::internal::check::operands(self, out, y)?;
+                majorant_core::check::operands(self, out, y)?;
                 self.stencil.adjoint(y, out, false, cx)
             }
             fn structure(&self) -> majorant_core::Structure<'_, T> {

@@ -5,8 +5,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use majorant_core::internal::{check, kernels, vector};
-use majorant_core::{Context, Error, Real, Result, Shape};
+use majorant_core::internal::kernels;
+use majorant_core::{Context, Error, Real, Result, Shape, check, vector};
 
 use crate::stand_in::StandIn;
 use crate::{Facts, Function, Hyperbolic, Layout, Penalty, Proximal, Smooth, Tile};

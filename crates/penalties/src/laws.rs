@@ -3,8 +3,8 @@
 //! They draw points around the penalty's data at scales from 1e-3 to 1e3, so a knee in that range is met
 //! from both sides.
 
-use majorant_core::internal::{Probe, vector};
-use majorant_core::{Array, Context, Error, Real, Result, Shape};
+use majorant_core::internal::Probe;
+use majorant_core::{Array, Context, Error, Real, Result, Shape, vector};
 
 use crate::Penalty;
 

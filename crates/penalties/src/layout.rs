@@ -1,7 +1,7 @@
 //! How a function's input is grouped, and cut into tiles.
 
-use majorant_core::internal::{check, kernels};
-use majorant_core::{Context, Error, Real, Result, Scratch, Shape};
+use majorant_core::internal::kernels;
+use majorant_core::{Context, Error, Real, Result, Scratch, Shape, check};
 
 /// The shape of a function's input, and which of its elements form groups.
 ///

@@ -4,8 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
-use majorant_core::internal::{check, vector};
-use majorant_core::{Array, Context, Error, Real, Result};
+use majorant_core::{Array, Context, Error, Real, Result, check, vector};
 
 use crate::applied::Applied;
 use crate::scalar::next_down;

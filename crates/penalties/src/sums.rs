@@ -1,7 +1,7 @@
 //! Sums within one process that stay accurate over tiles of any length.
 
-use majorant_core::internal::{kernels, vector};
-use majorant_core::{Real, elementwise, precompiled};
+use majorant_core::internal::kernels;
+use majorant_core::{Real, elementwise, precompiled, vector};
 
 precompiled! {
     /// Multiplies `values` by the weights, if any. A zero weight gives zero, whatever the value.

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use majorant_core::internal::{check, memory, vector};
-use majorant_core::{Array, Context, Driver, Error, Real, Report, Result, Run, Status, precompiled};
+use majorant_core::{
+    Array, Context, Driver, Error, Real, Report, Result, Run, Status, check, memory, precompiled, vector,
+};
 
 use crate::engine::{Fallback, drive, limits};
 use crate::pedestal::Pedestal;

@@ -3,8 +3,8 @@
 //! Data on a large offset leave few digits for their detail, and make a poor start. With `x = c + ξ` and the data
 //! `y − c L 1`, the offset is rounded once, and the method meets a problem without it.
 
-use majorant_core::internal::{Buffer, vector};
-use majorant_core::{Array, Context, Progress, Real, Result, Run, State};
+use majorant_core::internal::Buffer;
+use majorant_core::{Array, Context, Progress, Real, Result, Run, State, vector};
 use majorant_penalties::{Bounds, IntoPenalty, Penalty};
 
 use crate::engine::optimality::Scale;

@@ -3,8 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use majorant_core::internal::{check, vector};
-use majorant_core::{Array, Context, Error, Operator, Real, Result, Run, Shape};
+use majorant_core::{Array, Context, Error, Operator, Real, Result, Run, Shape, check, vector};
 use majorant_penalties::internal::Applied;
 use majorant_penalties::{IntoPenalty, Penalty};
 

@@ -1,7 +1,7 @@
 //! Where a run begins.
 
-use majorant_core::internal::{check, kernels, vector};
-use majorant_core::{Array, Context, Error, Real, Result};
+use majorant_core::internal::kernels;
+use majorant_core::{Array, Context, Error, Real, Result, check, vector};
 
 use crate::{Problem, Solution, Term};
 

@@ -1,7 +1,6 @@
 //! Arrays between NumPy and Rust, without copies.
 
-use majorant::internal::check;
-use majorant::{Array, Error, Real, Shape};
+use majorant::{Array, Error, Real, Shape, check};
 use numpy::{Element, PyArray1, PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 

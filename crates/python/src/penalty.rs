@@ -24,8 +24,8 @@ pub(crate) fn penalty<T: Number>(entry: &Options<'_>) -> Outcome<Penalty<'static
     };
     let axes: Option<Vec<usize>> = entry.get("grouped", "True, False or a list of axes")?;
     let penalty = penalty.grouped_over(&axes.unwrap_or_default());
-    let penalty = entry.array::<T>("data")?.into_iter().fold(penalty, Penalty::around);
-    let penalty = entry.text("name")?.into_iter().fold(penalty, Penalty::named);
+    let penalty = if let Some(value) = entry.array::<T>("data")? { penalty.around(value) } else { penalty };
+    let penalty = if let Some(value) = entry.text("name")? { penalty.named(value) } else { penalty };
     let penalty = entry.number("weight")?.into_iter().try_fold(penalty, Penalty::weighted)?;
     Ok(entry.array::<T>("weights")?.into_iter().try_fold(penalty, Penalty::weighted_by)?)
 }

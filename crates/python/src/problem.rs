@@ -153,9 +153,14 @@ pub(crate) fn compare(statement: Statement<'_>, options: &Bound<'_, PyDict>) -> 
             .cancellation(session.cancellation.clone())
             .watch(|stage| session.show(stage, None));
         referee = optimum.iter().fold(referee, Referee::optimum);
-        referee = session.time_limit.into_iter().fold(referee, Referee::time_limit);
-        referee = options.number("accuracy")?.into_iter().fold(referee, Referee::accuracy);
-        referee = options.count("repeats")?.into_iter().fold(referee, Referee::repeats);
+        referee = if let Some(limit) = session.time_limit { referee.time_limit(limit) } else { referee };
+        referee = if let Some(accuracy) = options.number("accuracy")? {
+            referee.accuracy(accuracy)
+        } else {
+            referee
+        };
+        referee =
+            if let Some(repeats) = options.count("repeats")? { referee.repeats(repeats) } else { referee };
         referee = options.count("seed")?.into_iter().fold(referee, |referee, seed| referee.seed(seed as u64));
         let usual = || default_methods(&problem).into_iter().map(String::from).collect::<Vec<_>>();
         for name in options.get("methods", "a list of names")?.unwrap_or_else(usual) {

@@ -100,7 +100,7 @@ impl Session {
         let (target, source) = (options.path("checkpoint")?, options.path("resume")?);
         let is_saved = target.is_some() || source.is_some();
         let files = target.into_iter().fold(Checkpoints::new(), Checkpoints::save_to);
-        let files = source.into_iter().fold(files, Checkpoints::resume_from);
+        let files = if let Some(value) = source { files.resume_from(value) } else { files };
         files.check()?;
         let callback = options.object("callback")?.map(Bound::unbind);
         Ok(Self { checkpoints: is_saved.then_some(files), callback, ..Self::new(options)? })
@@ -108,10 +108,11 @@ impl Session {
 
     /// `stop` with the keywords' changes.
     pub(crate) fn stop(&self, stop: Stop) -> Stop {
-        let stop = self.tolerance.into_iter().fold(stop, Stop::tolerance);
-        let stop = self.gradient_norm.into_iter().fold(stop, Stop::gradient_norm);
-        let stop = self.max_iterations.into_iter().fold(stop, Stop::max_iterations);
-        self.time_limit.into_iter().fold(stop, Stop::time_limit)
+        let stop = if let Some(tolerance) = self.tolerance { stop.tolerance(tolerance) } else { stop };
+        let stop = if let Some(norm) = self.gradient_norm { stop.gradient_norm(norm) } else { stop };
+        let stop =
+            if let Some(iterations) = self.max_iterations { stop.max_iterations(iterations) } else { stop };
+        if let Some(limit) = self.time_limit { stop.time_limit(limit) } else { stop }
     }
 
     pub(crate) fn driver<T: Number>(&self, stop: Stop) -> Driver<'_, T> {

@@ -35,8 +35,8 @@ fn choose<T: Number>(name: &str, y: &Bound<'_, PyAny>, options: &Options<'_>) ->
             let (flat, dark) = (options.array("flat")?, options.array("dark")?);
             let task = flat.iter().fold(Ct::new(angles(options)?), Ct::flat);
             let task = dark.iter().fold(task, Ct::dark);
-            let task = options.number("center")?.into_iter().fold(task, Ct::center);
-            let task = options.count("slab")?.into_iter().fold(task, Ct::slab);
+            let task = if let Some(center) = options.number("center")? { task.center(center) } else { task };
+            let task = if let Some(slab) = options.count("slab")? { task.slab(slab) } else { task };
             job.run(if options.flag("line_integrals")? { task.line_integrals() } else { task })
         }
         "pet" => {
@@ -70,15 +70,21 @@ struct Job<'a, 'py, T> {
 impl<T: Number> Job<'_, '_, T> {
     fn run<'t, K: Task<'t, T> + Sync>(&'t self, task: K) -> Outcome<Answer> {
         let Self { py, y, options, session } = self;
-        let task = options.get("weight", "a number or 'auto'")?.into_iter().fold(task, K::weight);
-        let task = options.parsed("noise")?.into_iter().fold(task, K::noise);
-        let task = options.number("noise_sigma")?.into_iter().fold(task, K::noise_sigma);
-        let task = options.parsed("penalty")?.into_iter().fold(task, K::penalty);
-        let task = options.number("delta")?.into_iter().fold(task, K::delta);
-        let task = options.count("channels")?.into_iter().fold(task, K::channels);
-        let task = method(options)?.into_iter().fold(task, K::method);
+        let task = if let Some(weight) = options.get("weight", "a number or 'auto'")? {
+            task.weight(weight)
+        } else {
+            task
+        };
+        let task = if let Some(noise) = options.parsed("noise")? { task.noise(noise) } else { task };
+        let task =
+            if let Some(sigma) = options.number("noise_sigma")? { task.noise_sigma(sigma) } else { task };
+        let task = if let Some(penalty) = options.parsed("penalty")? { task.penalty(penalty) } else { task };
+        let task = if let Some(delta) = options.number("delta")? { task.delta(delta) } else { task };
+        let task =
+            if let Some(channels) = options.count("channels")? { task.channels(channels) } else { task };
+        let task = if let Some(method) = method(options)? { task.method(method) } else { task };
         let spacing: Option<Vec<f64>> = options.get("spacing", "a number for each axis")?;
-        let task = spacing.as_deref().into_iter().fold(task, K::spacing);
+        let task = if let Some(spacing) = spacing.as_deref() { task.spacing(spacing) } else { task };
         let bounds: Option<[Option<f64>; 2]> = options.get("bounds", "a pair, each a number or None")?;
         let bounded = |task: K, [lower, upper]: [Option<f64>; 2]| {
             task.bounds(lower.unwrap_or(f64::NEG_INFINITY), upper.unwrap_or(f64::INFINITY))

@@ -8,8 +8,7 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use majorant_core::internal::check;
-use majorant_core::{Array, Error, Real, Result};
+use majorant_core::{Array, Error, Real, Result, check};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Poisson, StandardNormal};

@@ -2,8 +2,7 @@
 
 use std::fmt::Display;
 
-use majorant_core::internal::memory;
-use majorant_core::{Real, Result};
+use majorant_core::{Real, Result, memory};
 
 /// The most terms, and the most constraints.
 pub(crate) const MAX_ENTRIES: usize = 1024;

@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use majorant_core::internal::Group;
-use majorant_core::{Array, Error, Real, Result};
+use majorant_core::{Array, Error, Group, Real, Result};
 use majorant_plot::{Figure, Format};
 
 /// A signal, a grey picture or an RGB one, without its axes of extent one; or the middle such picture of a volume.

@@ -1,7 +1,6 @@
 //! The rival of the MM search.
 
-use majorant_core::internal::check;
-use majorant_core::{Error, Real, Result};
+use majorant_core::{Error, Real, Result, check};
 use majorant_problem::{MmStep, Model, Restriction, Step};
 
 /// The share of the predicted gain that a step must make.

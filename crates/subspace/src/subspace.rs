@@ -1,7 +1,6 @@
 //! A set of [`Directions`] in the engine's loop, and the control of rounding in their cached products.
 
-use majorant_core::internal::vector;
-use majorant_core::{Context, Real, Result, State};
+use majorant_core::{Context, Real, Result, State, vector};
 use majorant_problem::engine::{self, CachedVector, DirectionRule, Iterate, Objective};
 
 use crate::Directions;

@@ -3,8 +3,7 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
-use majorant_core::internal::check;
-use majorant_core::{Array, Driver, Error, Real, Result, Shape, Stop};
+use majorant_core::{Array, Driver, Error, Real, Result, Shape, Stop, check};
 use majorant_operators::{Boundary, Convolution};
 
 use super::measured::Measured;

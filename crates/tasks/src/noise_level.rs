@@ -3,8 +3,7 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use majorant_core::internal::check;
-use majorant_core::{Error, Real, Result};
+use majorant_core::{Error, Real, Result, check};
 
 use super::measured::{Measured, contrast, settled};
 use super::noise::Noise;

@@ -1,7 +1,6 @@
 //! Warm-started solutions along a path of weights, and how much of the noise each one fits.
 
-use majorant_core::internal::Group;
-use majorant_core::{Array, Context, Driver, Real, Result, Status, Stop};
+use majorant_core::{Array, Context, Driver, Group, Real, Result, Status, Stop};
 use majorant_problem::{MethodExt, Solution, Start};
 use majorant_spec::Auto;
 

@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use majorant_core::internal::Group;
-use majorant_core::{Array, Context, Driver, Error, Real, Result};
+use majorant_core::{Array, Context, Driver, Error, Group, Real, Result};
 
 use super::measured::{Measured, contrast};
 use super::noise_level::Level;

@@ -1,7 +1,7 @@
 //! The checks on a point spread function.
 
-use majorant_core::internal::{advance, check};
-use majorant_core::{Array, Error, Real, Result, Shape};
+use majorant_core::internal::advance;
+use majorant_core::{Array, Error, Real, Result, Shape, check};
 
 /// The PSF scaled to sum one, with an axis for each of the `data`'s, of which the first `spatial` are blurred.
 pub(super) fn normalised<T: Real>(psf: &Array<T>, data: &[usize], spatial: usize) -> Result<Array<T>> {

@@ -3,8 +3,7 @@
 use std::fmt::Display;
 use std::sync::Arc;
 
-use majorant_core::internal::check;
-use majorant_core::{Array, Context, Driver, Error, Operator, Real, Result, Shaped, Stop};
+use majorant_core::{Array, Context, Driver, Error, Operator, Real, Result, Shaped, Stop, check};
 use majorant_operators::{DifferenceBoundary, Gradient, Identity};
 use majorant_penalties::{Bounds, IntoPenalty, Penalty, Poisson, Quadratic};
 use majorant_problem::{MethodExt, Problem};
@@ -129,10 +128,7 @@ impl<'s, T: Real> Recipe<'s, T> {
     pub(super) fn check_copies(&self, model: &Model<'_, T>, count: usize, what: impl Display) -> Result<()> {
         let plan = self.settings.method.plan(&self.problem(model, &model.data.values, 1.0)?)?;
         let held = size_of::<T>() * (model.start.len() + model.data.values.len());
-        majorant_core::internal::memory::require(
-            plan.bytes().saturating_add(held).saturating_mul(count),
-            what,
-        )
+        majorant_core::memory::require(plan.bytes().saturating_add(held).saturating_mul(count), what)
     }
 
     /// A weight near the best: that at which a typical edge of the start costs a few variances of the noise.

@@ -1,7 +1,6 @@
 //! What a task refuses from shapes alone, before any work. `docs/limits.md` lists it.
 
-use majorant_core::internal::memory;
-use majorant_core::{Error, Real, Result, Shape};
+use majorant_core::{Error, Real, Result, Shape, memory};
 
 /// With any method, a task holds at least this many arrays of its unknown's size.
 const LEAST_ARRAYS: usize = 6;

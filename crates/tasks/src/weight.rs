@@ -1,7 +1,6 @@
 //! The choice of the weight. `docs/automatic-weight.md` explains the rule, and measures it.
 
-use majorant_core::internal::Group;
-use majorant_core::{Context, Driver, Real, Result, Stop};
+use majorant_core::{Context, Driver, Group, Real, Result, Stop};
 
 use super::Trial;
 use super::noise_level::Trust;

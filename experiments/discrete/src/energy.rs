@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use majorant_core::internal::{check, memory};
-use majorant_core::{Error, Result, vectorized};
+use majorant_core::{Error, Result, check, memory, vectorized};
 
 use crate::grid::{FORWARD, Grid};
 use crate::minima::cheapest;

@@ -2,8 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use majorant_core::Result;
-use majorant_core::internal::memory;
+use majorant_core::{Result, memory};
 
 use crate::Energy;
 use crate::cut::Network;

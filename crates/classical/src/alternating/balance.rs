@@ -1,7 +1,7 @@
 //! Chooses each block's `ρ`: first from the start, and then from how far its two variables move.
 
-use majorant_core::internal::{Buffer, kernels, vector};
-use majorant_core::{Context, Real, Result, State, Variable, elementwise, keep};
+use majorant_core::internal::{Buffer, kernels};
+use majorant_core::{Context, Real, Result, State, Variable, elementwise, keep, vector};
 use majorant_problem::engine::{CachedVector, Pass, Tree, Visit};
 
 use super::part::{Kind, SplitTerm};

@@ -6,8 +6,7 @@ mod residuals;
 mod run;
 mod system;
 
-use majorant_core::internal::check;
-use majorant_core::{Context, Error, Real, Result, Run, precompiled};
+use majorant_core::{Context, Error, Real, Result, Run, check, precompiled};
 use majorant_problem::engine::{Side, Split, Started, Tree};
 use majorant_problem::{Method, Plan, Problem, Start};
 

@@ -3,8 +3,10 @@
 //! A block keeps Douglas and Rachford's variable `s` and its proximal point `p = prox_{f/ρ}(s)`. So its dual
 //! variable `u = ρ (s − p)` is always a subgradient at `p`. Below, `z` is `L x` less the data.
 
-use majorant_core::internal::{Buffer, check, kernels, vector};
-use majorant_core::{Context, Real, Result, State, Variable, elementwise, keep, precompiled, vectorized};
+use majorant_core::internal::{Buffer, kernels};
+use majorant_core::{
+    Context, Real, Result, State, Variable, check, elementwise, keep, precompiled, vector, vectorized,
+};
 use majorant_problem::engine::{Accumulator, CachedVector, Leaf, Pass, Visit};
 
 /// How a leaf is treated.

@@ -1,7 +1,7 @@
 //! Measures an iterate by the blocks' dual variables.
 
-use majorant_core::internal::{kernels, vector};
-use majorant_core::{Context, Progress, Real, Result, State, Variable, keep};
+use majorant_core::internal::kernels;
+use majorant_core::{Context, Progress, Real, Result, State, Variable, keep, vector};
 use majorant_problem::engine::optimality::{DualResidual, Monitor, Sums, TermSums};
 use majorant_problem::engine::{Accumulator, CachedVector, Leaf, Pass, Split, Tree, Visit};
 

@@ -1,7 +1,7 @@
 //! One run: a linear solve, a move of each block, and now and then the residuals and a review of the `ρ`s.
 
-use majorant_core::internal::{Buffer, kernels, vector};
-use majorant_core::{Context, Progress, Real, Result, Run, State, Status, keep};
+use majorant_core::internal::{Buffer, kernels};
+use majorant_core::{Context, Progress, Real, Result, Run, State, Status, keep, vector};
 use majorant_problem::engine::{CachedVector, Split};
 use majorant_problem::{Problem, Start};
 

@@ -1,7 +1,7 @@
 //! The linear system `Σ cₜ LₜᵀLₜ d = −g`, where `cₜ` is a block's `ρ` or a quadratic term's curvature.
 
-use majorant_core::internal::{Buffer, kernels, vector};
-use majorant_core::{Basis, Context, Fit, Real, Result, State, Variable, elementwise, keep};
+use majorant_core::internal::{Buffer, kernels};
+use majorant_core::{Basis, Context, Fit, Real, Result, State, Variable, elementwise, keep, vector};
 use majorant_problem::engine::{CachedVector, Leaf, Pass, Spectral, Tree, Visit};
 
 use super::part::{Kind, SplitTerm};

@@ -3,8 +3,8 @@
 //! A likelihood curves a thousand times as much in a dark region as in a bright one, and without a metric the
 //! darkest sets the step for all. It serves where the backward step is a clipping, which no diagonal metric changes.
 
-use majorant_core::internal::{Buffer, kernels, vector};
-use majorant_core::{Context, Real, Result, State, Variable, elementwise, keep};
+use majorant_core::internal::{Buffer, kernels};
+use majorant_core::{Context, Real, Result, State, Variable, elementwise, keep, vector};
 use majorant_problem::engine::{CachedVector, Side, Split};
 
 /// The least entry, as a share of the mean.

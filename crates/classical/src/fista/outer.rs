@@ -5,8 +5,8 @@
 //! x⁺ = prox_{τ (g + h∘A)}(y − τ ∇f(y))
 //! ```
 
-use majorant_core::internal::{Buffer, kernels, vector};
-use majorant_core::{Context, Progress, Real, Result, Run, State, Status, keep};
+use majorant_core::internal::{Buffer, kernels};
+use majorant_core::{Context, Progress, Real, Result, Run, State, Status, keep, vector};
 use majorant_problem::engine::optimality::{Monitor, Sums, TermSums};
 use majorant_problem::engine::{CachedVector, Pass, Side, Split, Visit};
 use majorant_problem::{Problem, Start};

@@ -7,8 +7,8 @@
 //! v⁺ = prox_{σ h*}(v̄ + σ A x)
 //! ```
 
-use majorant_core::internal::{Buffer, check, kernels, vector};
-use majorant_core::{Context, Real, Result, State, Variable, keep};
+use majorant_core::internal::{Buffer, kernels};
+use majorant_core::{Context, Real, Result, State, Variable, check, keep, vector};
 use majorant_problem::engine::optimality::{DualResidual, Sums, TermSums};
 use majorant_problem::engine::{CachedVector, Leaf, Pass, Side, Split, Tree, Visit};
 use majorant_problem::{Problem, Start};

@@ -1,7 +1,7 @@
 //! The limited-memory BFGS method.
 
-use majorant_core::internal::{Buffer, kernels, memory, vector};
-use majorant_core::{Context, Real, Result, State, Variable, keep};
+use majorant_core::internal::{Buffer, kernels};
+use majorant_core::{Context, Real, Result, State, Variable, keep, memory, vector};
 use majorant_problem::MmStep;
 use majorant_problem::engine::{CachedVector, Tree};
 

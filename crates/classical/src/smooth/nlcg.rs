@@ -1,7 +1,7 @@
 //! Nonlinear conjugate gradients.
 
-use majorant_core::internal::{kernels, vector};
-use majorant_core::{Real, Result, State, keep};
+use majorant_core::internal::kernels;
+use majorant_core::{Real, Result, State, keep, vector};
 use majorant_problem::MmStep;
 use majorant_problem::engine::{CachedVector, Tree};
 

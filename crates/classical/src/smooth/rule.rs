@@ -2,8 +2,8 @@
 
 use std::fmt::Debug;
 
-use majorant_core::internal::{Buffer, vector};
-use majorant_core::{Context, Real, Result, State, keep};
+use majorant_core::internal::Buffer;
+use majorant_core::{Context, Real, Result, State, keep, vector};
 use majorant_problem::engine::{CachedVector, DirectionRule, Iterate, Objective, Tree};
 
 /// A change of the objective that multiplies the gradient's norm by more than this makes the last step useless: a `β`

@@ -96,10 +96,10 @@ impl Command for Compare {
             .cancellation(cancellation.clone())
             .watch(move |stage| spinner.set_message(stage.to_owned()));
         referee = optimum.iter().fold(referee, Referee::optimum);
-        referee = session.time_limit.into_iter().fold(referee, Referee::time_limit);
-        referee = self.accuracy.into_iter().fold(referee, Referee::accuracy);
-        referee = self.repeats.into_iter().fold(referee, Referee::repeats);
-        referee = self.seed.into_iter().fold(referee, Referee::seed);
+        referee = if let Some(limit) = session.time_limit { referee.time_limit(limit) } else { referee };
+        referee = if let Some(accuracy) = self.accuracy { referee.accuracy(accuracy) } else { referee };
+        referee = if let Some(repeats) = self.repeats { referee.repeats(repeats) } else { referee };
+        referee = if let Some(seed) = self.seed { referee.seed(seed) } else { referee };
 
         let mut names: Vec<_> = self.methods.iter().map(|name| name.trim()).collect();
         if names.is_empty() {

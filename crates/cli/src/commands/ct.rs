@@ -3,10 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use majorant::internal::Group;
 use majorant::io::{JointWriter, Metadata, PixelSize, SlabReader, SlabWriter};
 use majorant::tasks::{self, Angles, Task, TypicalSlice};
-use majorant::{Array, Error, Real, Result, io};
+use majorant::{Array, Error, Group, Real, Result, io};
 
 use super::Command;
 use crate::cluster;
@@ -152,8 +151,8 @@ impl Command for Ct {
         let task = self.model.apply(tasks::Ct::new(angles), &metadata, session)?;
         let task = flat.iter().fold(task, tasks::Ct::flat);
         let task = dark.iter().fold(task, tasks::Ct::dark);
-        let task = self.center.into_iter().fold(task, tasks::Ct::center);
-        let task = self.slab.into_iter().fold(task, tasks::Ct::slab);
+        let task = if let Some(center) = self.center { task.center(center) } else { task };
+        let task = if let Some(slab) = self.slab { task.slab(slab) } else { task };
         let task = if self.line_integrals { task.line_integrals() } else { task };
 
         let mut journal = io::file_of(&session.output).into_os_string();

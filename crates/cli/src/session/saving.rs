@@ -46,7 +46,7 @@ impl Saving {
         let files = source
             .into_iter()
             .fold(Checkpoints::new().among(cluster::group()).save_to(&target), Checkpoints::resume_from);
-        let files = self.checkpoint_every.into_iter().fold(files, Checkpoints::every);
+        let files = if let Some(value) = self.checkpoint_every { files.every(value) } else { files };
         let files = if self.checkpoint.is_some() { files } else { files.only_if_interrupted() };
         if quiet { files } else { files.watch(|news| tell(news)) }
     }

@@ -3,8 +3,7 @@
 use std::time::Duration;
 
 use super::Progress;
-use crate::Result;
-use crate::internal::check;
+use crate::{Result, check};
 
 /// When a run has converged, and how long it may try.
 ///

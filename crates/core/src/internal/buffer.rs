@@ -5,8 +5,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use memmap2::MmapMut;
 
-use super::memory::{self, HUGE_PAGE};
-use crate::{Error, ErrorKind, Real, Result};
+use crate::{
+    Error, ErrorKind, Real, Result,
+    memory::{self, HUGE_PAGE},
+};
 
 const CACHE_LINE: usize = 64;
 

@@ -3,9 +3,8 @@
 use std::io::{Read, Write};
 use std::time::Duration;
 
-use super::Group;
 use super::simd::Isa;
-use crate::{Array, Products, Real, Result, Shape, Status};
+use crate::{Array, Group, Products, Real, Result, Shape, Status};
 
 /// How far a run has come.
 #[derive(Clone, Copy, Debug, Default)]

@@ -2,8 +2,7 @@
 
 use super::kernels::{self, total};
 use super::simd::*;
-use super::vector::blocks;
-use crate::{Real, elementwise, precompiled, vectorized};
+use crate::{Real, elementwise, precompiled, vector::blocks, vectorized};
 
 /// The rows that advance together, so that each load of the other operand serves all of them.
 const ROWS: usize = 4;

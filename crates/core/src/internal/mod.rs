@@ -18,8 +18,6 @@ mod stencil;
 mod window;
 
 pub use crate::driver::Saving;
-pub use crate::group::{self, Communicator, Group};
-pub use crate::{check, memory, vector};
 pub use buffer::Buffer;
 pub use halo::Halo;
 pub use hash::Fnv1a;

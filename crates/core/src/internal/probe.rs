@@ -3,8 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::SplitMix64;
 
-use super::vector;
-use crate::{Array, Context, Operator, Real, Result, Shape};
+use crate::{Array, Context, Operator, Real, Result, Shape, vector};
 
 /// What each draw adds to the state of [`SplitMix64`].
 const INCREMENT: u64 = 0x9e37_79b9_7f4a_7c15;

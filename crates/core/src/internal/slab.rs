@@ -6,8 +6,7 @@
 
 use std::ops::Range;
 
-use super::Group;
-use crate::{Error, Result, Shape};
+use crate::{Error, Group, Result, Shape};
 
 /// The fewest planes in a slab. With one, its axis could not be told from those along which nothing varies.
 const LEAST_PLANES: usize = 2;

@@ -9,8 +9,8 @@
 use std::ops::Range;
 
 use super::simd::*;
-use super::{Halo, Towards, Window, vector};
-use crate::{Context, Real, Result, Shape, precompiled, vectorized};
+use super::{Halo, Towards, Window};
+use crate::{Context, Real, Result, Shape, precompiled, vector, vectorized};
 
 /// The most taps that a component has.
 const MAX_TAPS: usize = 4;

@@ -1,7 +1,6 @@
 use std::sync::Arc;
 
-use majorant_core::internal::{Communicator, Group, vector};
-use majorant_core::{Context, Error, ErrorKind, Result};
+use majorant_core::{Context, Error, ErrorKind, Group, Result, group::Communicator, vector};
 
 use crate::assert_refused;
 

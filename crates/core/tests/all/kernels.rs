@@ -1,8 +1,7 @@
 //! `internal::kernels` and `internal::vector`, against plain loops.
 
-use majorant_core::internal::vector::BLOCK;
-use majorant_core::internal::{Probe, kernels, vector};
-use majorant_core::{Context, Real, Result};
+use majorant_core::internal::{Probe, kernels};
+use majorant_core::{Context, Real, Result, vector, vector::BLOCK};
 
 /// Three arrays, and a check of results made from them.
 struct Case<T> {

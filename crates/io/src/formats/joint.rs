@@ -3,8 +3,7 @@
 use std::io::Seek;
 use std::path::Path;
 
-use majorant_core::internal::Group;
-use majorant_core::{Array, Result, Shape};
+use majorant_core::{Array, Group, Result, Shape};
 
 use super::format::Format;
 use super::hdf5::Claim;

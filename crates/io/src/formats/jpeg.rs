@@ -1,7 +1,6 @@
 //! JPEG, turned as its Exif orientation says.
 
-use majorant_core::internal::memory;
-use majorant_core::{Array, Error, Real, Result};
+use majorant_core::{Array, Error, Real, Result, memory};
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::errors::DecodeErrors;
 use zune_jpeg::zune_core::bytestream::ZCursor;

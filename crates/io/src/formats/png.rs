@@ -3,8 +3,7 @@
 use std::fs::File;
 use std::io::{BufReader, BufWriter, Write};
 
-use majorant_core::internal::memory;
-use majorant_core::{Array, Error, Real, Result, Shape};
+use majorant_core::{Array, Error, Real, Result, Shape, memory};
 use png::{BitDepth, ColorType, Compression, Decoder, DecodingError, Encoder, Reader};
 
 use crate::contents::Entry;

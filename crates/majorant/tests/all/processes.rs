@@ -4,9 +4,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex};
 
-use majorant::Result;
-use majorant::internal::{Communicator, Group};
 use majorant::prelude::*;
+use majorant::{Group, Result, group::Communicator};
 
 /// A channel to each process and one from each. An empty message says that its sender has ended.
 struct Post {

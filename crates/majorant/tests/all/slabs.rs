@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use majorant::continuation::{Continuation, Sequence};
-use majorant::internal::{Group, Probe};
+use majorant::internal::Probe;
 use majorant::io::{self, Metadata, SlabReader};
 use majorant::prelude::*;
 use majorant::simulate::{noise, psf};
 use majorant::tasks::{DeblurBoundary, Noise, PenaltyKind, Restoration};
-use majorant::{Cancellation, Checkpoints, FrontierFile, ProblemFile, Report, Result, method};
+use majorant::{Cancellation, Checkpoints, FrontierFile, Group, ProblemFile, Report, Result, method};
 
 use crate::processes::{among, slab, whole};
 

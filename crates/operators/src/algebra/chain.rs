@@ -1,7 +1,9 @@
 //! One operator after another.
 
-use majorant_core::internal::{broadcast_index, check};
-use majorant_core::{Array, Basis, Context, Fit, Operator, Real, Result, Shape, Shaped, Spectrum, Structure};
+use majorant_core::internal::broadcast_index;
+use majorant_core::{
+    Array, Basis, Context, Fit, Operator, Real, Result, Shape, Shaped, Spectrum, Structure, check,
+};
 
 use super::parts::{Diagonals, Part, diagonal, expect_match, is_pointwise};
 use crate::spectral::waves;

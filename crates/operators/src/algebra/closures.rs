@@ -3,8 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use majorant_core::internal::check;
-use majorant_core::{Context, Operator, Real, Result, Shape, Shaped, Structure};
+use majorant_core::{Context, Operator, Real, Result, Shape, Shaped, Structure, check};
 
 type Product<'a, T> = Arc<dyn Fn(&[T], &mut [T]) -> Result<()> + Send + Sync + 'a>;
 

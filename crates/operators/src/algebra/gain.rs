@@ -1,7 +1,8 @@
 //! The product with a number.
 
-use majorant_core::internal::{check, vector};
-use majorant_core::{Array, Context, Error, Fit, Operator, Real, Result, Shape, Shaped, Spectrum, Structure};
+use majorant_core::{
+    Array, Context, Error, Fit, Operator, Real, Result, Shape, Shaped, Spectrum, Structure, check, vector,
+};
 
 /// `L x = a x`. As the last factor of a chain, it leaves what comes before it to be shared.
 pub(super) struct Gain<T> {

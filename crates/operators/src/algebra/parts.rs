@@ -2,8 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use majorant_core::internal::check;
-use majorant_core::{Array, Context, Error, Operator, Real, Result, Shape};
+use majorant_core::{Array, Context, Error, Operator, Real, Result, Shape, check};
 
 /// An operator within another.
 pub(super) type Part<'a, T> = Arc<dyn Operator<T> + 'a>;

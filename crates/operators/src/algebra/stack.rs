@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use majorant_core::internal::{broadcast_add, check, vector};
+use majorant_core::internal::broadcast_add;
 use majorant_core::{
-    Array, Basis, Context, Error, Fit, Operator, Real, Result, Shape, Shaped, Spectrum, Structure,
+    Array, Basis, Context, Error, Fit, Operator, Real, Result, Shape, Shaped, Spectrum, Structure, check,
+    vector,
 };
 
 use super::parts::{Diagonals, Part, diagonal, expect_match, widest_reach};

@@ -1,7 +1,6 @@
 //! The sum of two operators.
 
-use majorant_core::internal::{check, vector};
-use majorant_core::{Context, Operator, Real, Result, Shape, Shaped, Structure};
+use majorant_core::{Context, Operator, Real, Result, Shape, Shaped, Structure, check, vector};
 
 use super::parts::{Part, expect_match, widest_reach};
 

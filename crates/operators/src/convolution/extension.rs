@@ -1,7 +1,7 @@
 //! Continues an array past its ends, and the adjoint of that.
 
-use majorant_core::internal::{kernels, vector};
-use majorant_core::{Context, Real, Result, Shape};
+use majorant_core::internal::kernels;
+use majorant_core::{Context, Real, Result, Shape, vector};
 
 use super::Boundary;
 

@@ -1,8 +1,8 @@
 //! `|ĥ(ω)|²` at the frequencies of a basis. A cosine is a sum of waves of both signs along each axis, so its
 //! gain is the mean over those signs.
 
-use majorant_core::internal::{advance, memory};
-use majorant_core::{Array, Context, Operator, Real, Result, Shape};
+use majorant_core::internal::advance;
+use majorant_core::{Array, Context, Operator, Real, Result, Shape, memory};
 
 use super::psf::{acting_axes, factors};
 use super::taps::{Tap, combine};

@@ -13,9 +13,9 @@ mod taps;
 use std::fmt;
 use std::sync::OnceLock;
 
-use majorant_core::internal::{check, memory};
 use majorant_core::{
-    Array, Basis, Context, Error, Fit, Operator, Real, Result, Shape, Shaped, Spectrum, Structure,
+    Array, Basis, Context, Error, Fit, Operator, Real, Result, Shape, Shaped, Spectrum, Structure, check,
+    memory,
 };
 
 use engine::Engine;

@@ -1,7 +1,7 @@
 //! A convolution across the cuts between slabs: a valid one, on the slab with its halo.
 
-use majorant_core::internal::{Halo, Towards, kernels, vector};
-use majorant_core::{Context, Error, Real, Result, Shape};
+use majorant_core::internal::{Halo, Towards, kernels};
+use majorant_core::{Context, Error, Real, Result, Shape, vector};
 
 use super::Boundary;
 use super::extension::Margins;

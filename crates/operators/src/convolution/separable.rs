@@ -6,8 +6,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use majorant_core::internal::vector;
-use majorant_core::{Context, Real, Result};
+use majorant_core::{Context, Real, Result, vector};
 
 use super::extension::{Margins, Row};
 use super::taps::{GROUP, Tap, combine, combine_group};

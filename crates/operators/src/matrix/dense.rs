@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use majorant_core::internal::{check, dense, vector};
+use majorant_core::internal::dense;
 use majorant_core::{
-    Array, Context, Error, Operator, Real, Result, Shape, Shaped, Structure, elementwise, precompiled,
+    Array, Context, Error, Operator, Real, Result, Shape, Shaped, Structure, check, elementwise, precompiled,
+    vector,
 };
 
 use super::{norm, reshape};

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use majorant_core::internal::dense::exceeds_eigenvalues;
 use majorant_core::internal::gram::{self, Entries};
-use majorant_core::internal::{kernels, memory, power_iteration, vector::blocks};
-use majorant_core::{Array, Context, Result, precompiled};
+use majorant_core::internal::{kernels, power_iteration};
+use majorant_core::{Array, Context, Result, memory, precompiled, vector::blocks};
 
 use super::Matrix;
 

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use majorant_core::internal::{check, memory, vector};
-use majorant_core::{Context, Error, Operator, Real, Result, Shape, Shaped, Structure, precompiled};
+use majorant_core::{
+    Context, Error, Operator, Real, Result, Shape, Shaped, Structure, check, memory, precompiled, vector,
+};
 
 use super::{norm, reshape};
 

@@ -1,7 +1,6 @@
 //! Samples chosen one by one.
 
-use majorant_core::internal::check;
-use majorant_core::{Error, Result, Shape};
+use majorant_core::{Error, Result, Shape, check};
 
 use super::selection::{Selection, selection_operator};
 

@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use majorant_core::internal::{memory, vector};
-use majorant_core::{Array, Context, Fit, Real, Result, Shape, Spectrum, Structure};
+use majorant_core::{Array, Context, Fit, Real, Result, Shape, Spectrum, Structure, memory, vector};
 
 /// Implements `Shaped` and `Operator` for a type with the field `selection`.
 macro_rules! selection_operator {
@@ -19,11 +18,11 @@ macro_rules! selection_operator {
 
         impl<T: crate::Real> crate::Operator<T> for $type {
             fn apply(&self, x: &[T], out: &mut [T], cx: &crate::Context) -> crate::Result<()> {
-                majorant_core::internal::check::operands(self, x, out)?;
+                majorant_core::check::operands(self, x, out)?;
                 self.selection.gather(x, out, cx)
             }
             fn adjoint(&self, y: &[T], out: &mut [T], cx: &crate::Context) -> crate::Result<()> {
-                majorant_core::internal::check::operands(self, out, y)?;
+                majorant_core::check::operands(self, out, y)?;
                 self.selection.scatter(y, out, cx)
             }
             fn structure(&self) -> crate::Structure<'_, T> {

@@ -1,7 +1,6 @@
 //! The discrete cosine transform.
 
-use majorant_core::internal::check;
-use majorant_core::{Basis, Context, Operator, Real, Result, Shape, Shaped, Structure};
+use majorant_core::{Basis, Context, Operator, Real, Result, Shape, Shaped, Structure, check};
 
 use super::plans::Plans;
 

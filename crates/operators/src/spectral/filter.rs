@@ -1,7 +1,7 @@
 //! A linear map that a basis diagonalises.
 
-use majorant_core::internal::{Buffer, check, vector};
-use majorant_core::{Array, Basis, Context, Error, Real, Result, Shape};
+use majorant_core::internal::Buffer;
+use majorant_core::{Array, Basis, Context, Error, Real, Result, Shape, check, vector};
 
 use super::{Product, Transform};
 

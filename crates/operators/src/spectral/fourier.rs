@@ -1,7 +1,6 @@
 //! The discrete Fourier transform of real arrays.
 
-use majorant_core::internal::{check, vector};
-use majorant_core::{Basis, Context, Operator, Real, Result, Shape, Shaped, Structure};
+use majorant_core::{Basis, Context, Operator, Real, Result, Shape, Shaped, Structure, check, vector};
 
 use super::Transform;
 use super::plans::Plans;

@@ -25,7 +25,9 @@ fn extent(slab: &Slab) -> usize {
 /// The grid on whose waves an operator with this domain tells its spectrum: the domain, or a slab with its laps.
 pub fn waves(domain: &Shape) -> Result<Shape> {
     let mut dims = domain.dims().to_vec();
-    domain.slab().into_iter().for_each(|slab| dims[slab.axis] = extent(slab));
+    if let Some(slab) = domain.slab() {
+        dims[slab.axis] = extent(slab);
+    }
     Shape::new(dims)
 }
 

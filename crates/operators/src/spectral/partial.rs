@@ -3,8 +3,11 @@
 use std::fmt;
 use std::sync::OnceLock;
 
-use majorant_core::internal::{advance, broadcast_index, check, memory, vector};
-use majorant_core::{Array, Basis, Context, Fit, Operator, Real, Result, Shape, Shaped, Spectrum, Structure};
+use majorant_core::internal::{advance, broadcast_index};
+use majorant_core::{
+    Array, Basis, Context, Fit, Operator, Real, Result, Shape, Shaped, Spectrum, Structure, check, memory,
+    vector,
+};
 
 use super::{Fourier, Transform};
 use crate::sampling::count_kept;

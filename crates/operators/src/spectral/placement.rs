@@ -5,8 +5,8 @@
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 use std::ops::Range;
 
-use majorant_core::internal::{Towards, advance, vector};
-use majorant_core::{Array, Basis, Context, Real, Result, Shape, vectorized};
+use majorant_core::internal::{Towards, advance};
+use majorant_core::{Array, Basis, Context, Real, Result, Shape, vector, vectorized};
 
 use super::laps::{Laps, waves};
 use super::{fast_len, work};

@@ -3,8 +3,7 @@
 use std::any::Any;
 use std::sync::OnceLock;
 
-use majorant_core::internal::check;
-use majorant_core::{Array, Basis, Fit, Real, Result, Shape, Spectrum, Structure};
+use majorant_core::{Array, Basis, Fit, Real, Result, Shape, Spectrum, Structure, check};
 
 use super::Transform;
 

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use majorant_core::internal::vector::blocks;
-use majorant_core::{Context, Real, Result, vectorized};
+use majorant_core::{Context, Real, Result, vector::blocks, vectorized};
 
 use super::Transform;
 use super::lanes::{panel_to_rows, rows_to_panel};

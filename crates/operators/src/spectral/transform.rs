@@ -7,8 +7,7 @@
 
 use std::fmt;
 
-use majorant_core::internal::memory;
-use majorant_core::{Basis, Context, Error, Real, Result, Scratch, Shape};
+use majorant_core::{Basis, Context, Error, Real, Result, Scratch, Shape, memory};
 
 use super::lanes::native_lanes;
 use super::line::{self, Kind, Line, Product};

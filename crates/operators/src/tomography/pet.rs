@@ -2,8 +2,10 @@
 
 use std::time::{Duration, Instant};
 
-use majorant_core::internal::{check, kernels, memory};
-use majorant_core::{Context, Error, Operator, Real, Result, Shape, Shaped, Structure, precompiled};
+use majorant_core::internal::kernels;
+use majorant_core::{
+    Context, Error, Operator, Real, Result, Shape, Shaped, Structure, check, memory, precompiled,
+};
 
 use super::symmetric::{Rows, Symmetric, adjoint_product, product};
 use super::view::sin_cos;

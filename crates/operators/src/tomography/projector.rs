@@ -1,8 +1,7 @@
 //! Runs the kernels over slices, views and lines, in parts that threads can share.
 
 use majorant_core::internal::simd::Simd;
-use majorant_core::internal::vector::blocks;
-use majorant_core::{Context, Real, Result, precompiled, vectorized};
+use majorant_core::{Context, Real, Result, precompiled, vector::blocks, vectorized};
 
 use super::footprint::{Footprints, LEAD, TAIL};
 use super::view::View;

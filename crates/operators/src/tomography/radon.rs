@@ -1,7 +1,6 @@
 //! The parallel-beam Radon transform.
 
-use majorant_core::internal::check;
-use majorant_core::{Array, Basis, Context, Error, Operator, Real, Result, Shape, Shaped, Structure};
+use majorant_core::{Array, Basis, Context, Error, Operator, Real, Result, Shape, Shaped, Structure, check};
 
 use super::projector::{Projector, back_project, project};
 use super::{back_projection, spectrum};

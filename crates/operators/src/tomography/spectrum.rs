@@ -9,8 +9,7 @@
 
 use std::f64::consts::PI;
 
-use majorant_core::internal::memory;
-use majorant_core::{Array, Fit, Real, Result, Spectrum, precompiled, vectorized};
+use majorant_core::{Array, Fit, Real, Result, Spectrum, memory, precompiled, vectorized};
 
 use super::projector::Projector;
 

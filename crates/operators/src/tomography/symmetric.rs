@@ -3,8 +3,7 @@
 //! If `A[g i, g j] = A[i, j]` for each `g` of the group, then `(A x)[g i] = Σⱼ A[i, j] x[g j]`. With the
 //! values `x[g j]` side by side, one stored entry and one vector operation serve the whole orbit.
 
-use majorant_core::internal::memory;
-use majorant_core::{Context, Real, Result, precompiled, vectorized};
+use majorant_core::{Context, Real, Result, memory, precompiled, vectorized};
 
 /// The most parts that threads share.
 const PARTS: usize = 64;

@@ -1,7 +1,7 @@
 //! Where each band lies among the coefficients.
 
-use majorant_core::internal::{advance, check};
-use majorant_core::{Array, Real, Result, Shape};
+use majorant_core::internal::advance;
+use majorant_core::{Array, Real, Result, Shape, check};
 
 /// A box of wavelet coefficients that share a scale and an orientation.
 ///

@@ -1,7 +1,8 @@
 //! Unions of orthonormal wavelet bases.
 
-use majorant_core::internal::{check, vector};
-use majorant_core::{Array, Context, Error, Operator, Real, Result, Shape, Shaped, Structure, precompiled};
+use majorant_core::{
+    Array, Context, Error, Operator, Real, Result, Shape, Shaped, Structure, check, precompiled, vector,
+};
 
 use super::band::rows;
 use super::grid::Grid;

@@ -1,7 +1,6 @@
 //! Which axes are transformed, and how often.
 
-use majorant_core::internal::check;
-use majorant_core::{Error, Result, Shape};
+use majorant_core::{Error, Result, Shape, check};
 
 #[derive(Clone, Debug)]
 pub(super) struct Grid {

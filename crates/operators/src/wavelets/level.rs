@@ -4,8 +4,10 @@
 //! coefficients, or back. A sample here is a cell, which spans all the later axes. Each pair of output cells
 //! is transformed along those axes while it is still in the cache.
 
-use majorant_core::internal::vector::{BLOCK, band_len, blocks};
-use majorant_core::{Context, Real, Result};
+use majorant_core::{
+    Context, Real, Result,
+    vector::{BLOCK, band_len, blocks},
+};
 
 use super::Wavelet;
 use super::filter::MAX_LEN;

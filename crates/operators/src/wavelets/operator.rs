@@ -95,6 +95,7 @@ pub(super) use tight_frame;
 
 /// `Σ xᵢ` within this process.
 pub(super) fn local_sum<T: majorant_core::Real>(x: &[T]) -> f64 {
-    use majorant_core::internal::{kernels, vector};
+    use majorant_core::internal::kernels;
+    use majorant_core::vector;
     x.chunks(vector::BLOCK).map(kernels::sum).sum()
 }

@@ -2,9 +2,11 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use majorant_core::internal::vector::{self, BLOCK, band_len, blocks};
-use majorant_core::internal::{check, kernels};
-use majorant_core::{Array, Context, Operator, Real, Result, Scratch, Shape, Shaped, Structure, precompiled};
+use majorant_core::internal::kernels;
+use majorant_core::{
+    Array, Context, Operator, Real, Result, Scratch, Shape, Shaped, Structure, check, precompiled,
+    vector::{self, BLOCK, band_len, blocks},
+};
 
 use super::grid::Grid;
 use super::kernel::{mix, runs};

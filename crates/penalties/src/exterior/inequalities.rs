@@ -1,7 +1,6 @@
 use std::fmt;
 
-use majorant_core::internal::check;
-use majorant_core::{Context, Real, Result};
+use majorant_core::{Context, Real, Result, check};
 
 use super::{checked, outer};
 use crate::sets::flag;

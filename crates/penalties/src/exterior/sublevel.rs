@@ -1,5 +1,5 @@
-use majorant_core::internal::{check, kernels, vector};
-use majorant_core::{Context, Error, Real, Result};
+use majorant_core::internal::kernels;
+use majorant_core::{Context, Error, Real, Result, check, vector};
 
 use super::{checked, outer};
 use crate::sets::flag;

@@ -4,8 +4,7 @@ mod anscombe;
 mod poisson;
 
 pub use anscombe::Anscombe;
-use majorant_core::internal::check;
-use majorant_core::{Error, Real, Result};
+use majorant_core::{Error, Real, Result, check};
 pub use poisson::Poisson;
 
 use crate::{Facts, Tile};

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
-use majorant_core::internal::{check, kernels};
-use majorant_core::{Context, Real, Result, elementwise, precompiled};
+use majorant_core::internal::kernels;
+use majorant_core::{Context, Real, Result, check, elementwise, precompiled};
 
 use super::{check_counts, counts, steepest};
 use crate::scalar::{larger_root, ln_and_gap};

@@ -1,5 +1,5 @@
-use majorant_core::internal::{check, kernels};
-use majorant_core::{Context, Error, Real, Result};
+use majorant_core::internal::kernels;
+use majorant_core::{Context, Error, Real, Result, check};
 
 use crate::sums::dot;
 use crate::{Described, Facts, Function, Layout, Pieces, Proximal, Smooth, Tile};

@@ -1,5 +1,5 @@
-use majorant_core::internal::{check, kernels, vector};
-use majorant_core::{Context, Real, Result, elementwise, precompiled};
+use majorant_core::internal::kernels;
+use majorant_core::{Context, Real, Result, check, elementwise, precompiled, vector};
 
 use crate::scalar::decay;
 use crate::sums::weighted_sum;

@@ -12,7 +12,7 @@ macro_rules! scaled {
         impl $name {
             /// The potential with its knee at `delta`.
             pub fn new(delta: f64) -> majorant_core::Result<Self> {
-                Ok(Self { delta: majorant_core::internal::check::positive("delta", delta)? })
+                Ok(Self { delta: majorant_core::check::positive("delta", delta)? })
             }
         }
     };

@@ -1,7 +1,7 @@
 //! Euclidean balls on the parts of a partition. The sets differ only in how they find a part's elements.
 
-use majorant_core::internal::{check, kernels, vector};
-use majorant_core::{Context, Error, Real, Result, Scratch, precompiled, vectorized};
+use majorant_core::internal::kernels;
+use majorant_core::{Context, Error, Real, Result, Scratch, check, precompiled, vector, vectorized};
 
 use super::{convex_set, flag, overshoot};
 use crate::{Described, Facts, Layout, Pieces, Tile};

@@ -1,5 +1,4 @@
-use majorant_core::internal::{check, vector};
-use majorant_core::{Array, Context, Error, Real, Result};
+use majorant_core::{Array, Context, Error, Real, Result, check, vector};
 
 use super::{convex_set, flag};
 use crate::{Described, Excess, Facts, Layout, Pieces, Proximal, Tile};

@@ -1,5 +1,5 @@
-use majorant_core::internal::{check, kernels, vector};
-use majorant_core::{Context, Real, Result, elementwise, precompiled, vectorized};
+use majorant_core::internal::kernels;
+use majorant_core::{Context, Real, Result, check, elementwise, precompiled, vector, vectorized};
 
 use super::{convex_set, flag, overshoot};
 use crate::radial::{group_products, magnitudes, radial_product};

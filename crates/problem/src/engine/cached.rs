@@ -1,7 +1,7 @@
 //! A vector together with its products.
 
-use majorant_core::internal::{Buffer, kernels, vector};
-use majorant_core::{Context, Real, Result, State, Variable, keep};
+use majorant_core::internal::{Buffer, kernels};
+use majorant_core::{Context, Real, Result, State, Variable, keep, vector};
 
 /// Iterations between recomputations of `L x`, which drifts as it is updated by linearity.
 pub const REFRESH: usize = 100;

@@ -10,8 +10,8 @@
 
 use std::sync::Arc;
 
-use majorant_core::internal::{Buffer, vector};
-use majorant_core::{Context, Progress, Real, Result, Run, State, Status, keep};
+use majorant_core::internal::Buffer;
+use majorant_core::{Context, Progress, Real, Result, Run, State, Status, keep, vector};
 
 use super::optimality::StallWatch;
 use super::{CachedVector, GradientInfo, Objective, PreconditionerState, REFRESH};

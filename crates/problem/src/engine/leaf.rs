@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use majorant_core::internal::{Stencil, power_iteration, vector};
-use majorant_core::{Context, Real, Result, State, Variable, keep};
+use majorant_core::internal::{Stencil, power_iteration};
+use majorant_core::{Context, Real, Result, State, Variable, keep, vector};
 use majorant_penalties::internal::{Applied, Place};
 
 use super::{CachedVector, Pass};

@@ -1,7 +1,6 @@
 //! Conjugate gradients on `A d = −g`, for Newton and half-quadratic directions.
 
-use majorant_core::internal::vector;
-use majorant_core::{Context, Error, Real, Result};
+use majorant_core::{Context, Error, Real, Result, vector};
 
 use super::{CachedVector, Curvature, Iterate};
 

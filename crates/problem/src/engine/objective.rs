@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use majorant_core::internal::{kernels, vector};
-use majorant_core::{Context, Progress, Real, Result, State, Status, Variable, elementwise, keep};
+use majorant_core::internal::kernels;
+use majorant_core::{Context, Progress, Real, Result, State, Status, Variable, elementwise, keep, vector};
 use majorant_penalties::internal::Applied;
 
 use super::optimality::{DualResidual, Monitor, Optimality, StallWatch, Sums, TermSums};

@@ -5,8 +5,8 @@
 //! y⁺ = prox_{σ h*}(y + σ A (2x⁺ − x))
 //! ```
 
-use majorant_core::internal::{Buffer, kernels, vector};
-use majorant_core::{Context, Progress, Real, Result, State, Status, Variable, keep};
+use majorant_core::internal::{Buffer, kernels};
+use majorant_core::{Context, Progress, Real, Result, State, Status, Variable, keep, vector};
 
 use super::optimality::{DualResidual, Monitor, Sums, TermSums};
 use super::{Accumulator, CachedVector, Leaf, Pass, Side, Split, Visit};
@@ -61,7 +61,7 @@ impl<'p, T: Real> Pdhg<'p, T> {
         for (index, leaf) in split.leaves(Side::Dual) {
             duals[index] = Buffer::zeros(leaf.size())?;
             if let Some(dual) = from.dual(problem, index) {
-                majorant_core::internal::check::all_finite("the dual variable", dual)?;
+                majorant_core::check::all_finite("the dual variable", dual)?;
                 leaf.to_tiles(dual, 1.0, &mut duals[index]);
             }
         }

@@ -1,7 +1,7 @@
 //! The penalties of an [`Objective`]: their strengths `γ`, their shifts, and the dual variables that they give.
 
-use majorant_core::internal::{Buffer, check, kernels, vector};
-use majorant_core::{Context, Error, Real, Result};
+use majorant_core::internal::{Buffer, kernels};
+use majorant_core::{Context, Error, Real, Result, check, vector};
 
 use super::part::Role;
 use super::{CachedVector, Objective, Pass, Visit};

@@ -1,7 +1,7 @@
 //! A convex problem as `f(x) + g(x) + h(A x)`, for the methods that split it.
 
-use majorant_core::internal::{kernels, vector};
-use majorant_core::{Context, Error, Real, Result, State, Variable, keep};
+use majorant_core::internal::kernels;
+use majorant_core::{Context, Error, Real, Result, State, Variable, keep, vector};
 
 use super::optimality::{Sums, TermSums};
 use super::{CachedVector, Leaf, NEEDS_CONVEXITY, NEEDS_PROJECTION, Pass, Tree, Visit};

@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
-use majorant_core::internal::{Window, kernels, vector};
-use majorant_core::{Context, Real, Result};
+use majorant_core::internal::{Window, kernels};
+use majorant_core::{Context, Real, Result, vector};
 use majorant_penalties::internal::Place;
 
 use super::{CachedVector, Leaf};

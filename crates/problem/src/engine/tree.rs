@@ -1,7 +1,7 @@
 //! A problem's operators as a tree, so that each is applied once however many terms use it.
 
-use majorant_core::internal::{Buffer, Probe, Stencil, check, kernels, vector};
-use majorant_core::{Context, Error, Operator, Real, Result, Scratch, Shape, State, Variable};
+use majorant_core::internal::{Buffer, Probe, Stencil, kernels};
+use majorant_core::{Context, Error, Operator, Real, Result, Scratch, Shape, State, Variable, check, vector};
 use majorant_penalties::internal::Applied;
 
 use super::optimality::Scale;

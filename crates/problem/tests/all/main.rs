@@ -1,8 +1,8 @@
 //! The fused passes against plain twins that apply each term's operator and penalty whole.
 #![allow(clippy::unwrap_used)]
 
-use majorant_core::internal::{Probe, vector};
-use majorant_core::{Array, Context, OperatorExt, Shape};
+use majorant_core::internal::Probe;
+use majorant_core::{Array, Context, OperatorExt, Shape, vector};
 use majorant_operators::{Compose, Convolution, Diagonal, DifferenceBoundary, Gradient, Identity};
 use majorant_penalties::{Bounds, Huber, Hyperbolic, IntoPenalty, Quadratic};
 use majorant_problem::engine::{Objective, PreconditionerState};

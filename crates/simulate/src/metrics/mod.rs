@@ -4,8 +4,7 @@
 
 mod ssim;
 
-use majorant_core::internal::check;
-use majorant_core::{Array, Error, Real, Result};
+use majorant_core::{Array, Error, Real, Result, check};
 
 pub use self::ssim::{Window, ssim, ssim_with};
 use crate::rms::rms;

@@ -1,7 +1,6 @@
 //! The structural similarity index.
 
-use majorant_core::internal::{check, memory};
-use majorant_core::{Array, Error, Real, Result};
+use majorant_core::{Array, Error, Real, Result, check, memory};
 
 use crate::psf;
 

@@ -1,7 +1,6 @@
 //! The blur of a lens out of focus.
 
-use majorant_core::internal::check;
-use majorant_core::{Array, Error, Real, Result};
+use majorant_core::{Array, Error, Real, Result, check};
 
 /// The panels of the two-point Gauss rule across one cell of a ball.
 const PANELS: u32 = 32;

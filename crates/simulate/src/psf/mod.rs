@@ -4,8 +4,7 @@
 mod disc;
 mod motion;
 
-use majorant_core::internal::{check, memory};
-use majorant_core::{Array, Real, Result, Shape};
+use majorant_core::{Array, Real, Result, Shape, check, memory};
 
 pub use self::disc::disc;
 pub use self::motion::{motion, motion_along};

@@ -1,7 +1,6 @@
 //! The blur of a straight motion at constant speed.
 
-use majorant_core::internal::check;
-use majorant_core::{Array, Real, Result};
+use majorant_core::{Array, Real, Result, check};
 
 /// A motion of `length` pixels across an image, at `degrees` anticlockwise from the horizontal, with row 0 on
 /// top.

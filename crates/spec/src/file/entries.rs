@@ -1,7 +1,6 @@
 //! The terms and constraints of a problem file.
 
-use majorant_core::internal::Group;
-use majorant_core::{Array, Error, Real, Result, Shape};
+use majorant_core::{Array, Error, Group, Real, Result, Shape};
 use majorant_penalties::internal::Applied;
 use majorant_penalties::{IntoPenalty, Penalty};
 use majorant_problem::Problem;

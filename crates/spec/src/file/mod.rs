@@ -7,8 +7,7 @@ mod syntax;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use majorant_core::internal::{Group, check};
-use majorant_core::{Array, Real, Result, Shape, Stop};
+use majorant_core::{Array, Group, Real, Result, Shape, Stop, check};
 use majorant_problem::{Method, Problem, Start};
 
 use crate::advice::Advised;

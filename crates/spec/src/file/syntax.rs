@@ -2,8 +2,7 @@
 
 use std::fmt::Display;
 
-use majorant_core::internal::memory;
-use majorant_core::{Error, Result};
+use majorant_core::{Error, Result, memory};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 

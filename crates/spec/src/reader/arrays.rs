@@ -1,7 +1,6 @@
 //! Arrays: those in memory, named files, lists of numbers, and constants.
 
-use majorant_core::internal::check;
-use majorant_core::{Array, Error, Real, Result, Shape};
+use majorant_core::{Array, Error, Real, Result, Shape, check};
 
 use super::{Value, files};
 use crate::tree::Content;

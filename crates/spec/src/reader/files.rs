@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use majorant_core::internal::memory;
-use majorant_core::{Array, Real, Result, Shape};
+use majorant_core::{Array, Real, Result, Shape, memory};
 use majorant_io::SlabReader;
 
 use super::Value;

@@ -3,8 +3,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use majorant_core::internal::check;
-use majorant_core::{Array, Error, Operator, Real, Result, Shape};
+use majorant_core::{Array, Error, Operator, Real, Result, Shape, check};
 use majorant_operators::{
     Boundary, Compose, Convolution, Cosine, Diagonal, DifferenceBoundary, Fourier, Gradient, Hessian,
     Identity, Mask, Matrix, PartialFourier, Pet, Radon, SparseMatrix, Subsample,

@@ -1,7 +1,6 @@
 //! All functions and all sets, with those that are built on another one.
 
-use majorant_core::Real;
-use majorant_core::internal::check;
+use majorant_core::{Real, check};
 
 use super::request::{Build, Built, Request, Wanted};
 use super::{functions, potentials, sets};

@@ -1,7 +1,6 @@
 //! The sets that have a name and a projection.
 
-use majorant_core::Real;
-use majorant_core::internal::check;
+use majorant_core::{Real, check};
 use majorant_penalties::{BlockBalls, Bounds, HalfSpace, L1Ball, L2Ball, PartitionBalls};
 
 use super::request::{Build, Built, Request};

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use majorant_core::internal::check;
-use majorant_core::{Array, Error, Operator, Real, Result, Shape};
+use majorant_core::{Array, Error, Operator, Real, Result, Shape, check};
 use majorant_operators::{Band, UndecimatedAnalysis, Wavelet, WaveletAnalysis};
 
 use crate::reader::{Table, Value};

@@ -7,9 +7,8 @@ use std::io::{BufReader, Read, Take};
 use std::path::Path;
 use std::time::Duration;
 
-use majorant_core::internal::Group;
 use majorant_core::internal::checkpoint::{Checkpoint, Found, Iterate, Mileage, StateWriter};
-use majorant_core::{Array, Error, Real, Result, Shape};
+use majorant_core::{Array, Error, Group, Real, Result, Shape};
 use majorant_io::{self as io, Archive, Attribute, Layout, SlabReader};
 
 use super::seal;

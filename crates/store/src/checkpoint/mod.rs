@@ -8,9 +8,8 @@ use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use majorant_core::internal::Group;
 use majorant_core::internal::checkpoint::{Checkpoint, Found, Iterate, StateWriter, Store};
-use majorant_core::{Real, Result, Status};
+use majorant_core::{Group, Real, Result, Status};
 
 /// Unless an interval is given, checkpoints lie this far apart, or so many times as far as the last one took.
 const LEAST_INTERVAL: Duration = Duration::from_secs(2);

@@ -7,9 +7,8 @@ use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Take, Write};
 use std::path::Path;
 
-use majorant_core::internal::Group;
 use majorant_core::internal::checkpoint::StateWriter;
-use majorant_core::{Error, ErrorKind, Result};
+use majorant_core::{Error, ErrorKind, Group, Result};
 
 /// The bytes that are summed at a time.
 const BLOCK: u64 = 1 << 20;

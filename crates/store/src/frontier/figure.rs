@@ -3,8 +3,7 @@
 use std::path::Path;
 
 use majorant_continuation::Point;
-use majorant_core::internal::Group;
-use majorant_core::{Array, Error, Real, Result};
+use majorant_core::{Array, Error, Group, Real, Result};
 use majorant_plot::{Axis, Chart, Figure, Panel, Series};
 
 use super::file::FrontierFile;

@@ -3,8 +3,7 @@
 use std::path::Path;
 
 use majorant_continuation::{Frontier, Point};
-use majorant_core::internal::Group;
-use majorant_core::{Array, Error, Real, Result};
+use majorant_core::{Array, Error, Group, Real, Result};
 use majorant_io::{self as io, Archive, Attribute, Layout};
 
 use super::file::FrontierFile;

@@ -1,7 +1,6 @@
 //! The subspaces that solve Newton's equations `∇²F d + g = 0` by preconditioned conjugate gradients.
 
-use majorant_core::internal::vector;
-use majorant_core::{Real, Result, State};
+use majorant_core::{Real, Result, State, vector};
 use majorant_problem::engine::{Curvature, NewtonSystem, attainable_forcing, check_forcing};
 
 use super::{Columns, Directions};

@@ -1,7 +1,7 @@
 //! The descent directions that minimise a separable model, one coordinate at a time.
 
-use majorant_core::internal::{kernels, vector};
-use majorant_core::{Context, Real, Result, State};
+use majorant_core::internal::kernels;
+use majorant_core::{Context, Real, Result, State, vector};
 use majorant_penalties::internal::Applied;
 use majorant_problem::engine::{Leaf, inverse_diagonal};
 

@@ -1,8 +1,8 @@
 //! `Rₙ` and `rₙ`, the running means of a stream. They are `f64` whatever the samples are.
 
 use majorant_core::internal::gram::{self, Entries};
-use majorant_core::internal::{Buffer, check, dense, kernels};
-use majorant_core::{Error, Real, Result};
+use majorant_core::internal::{Buffer, dense, kernels};
+use majorant_core::{Error, Real, Result, check};
 
 /// The most samples that one update takes in.
 pub(super) const PANEL: usize = 64;

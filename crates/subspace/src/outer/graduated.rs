@@ -1,7 +1,6 @@
 //! The approach to a nonconvex problem through easier ones.
 
-use majorant_core::internal::check;
-use majorant_core::{Error, Real, Result, State};
+use majorant_core::{Error, Real, Result, State, check};
 use majorant_penalties::internal::Applied;
 use majorant_problem::Term;
 use majorant_problem::engine::{Leaf, advice};

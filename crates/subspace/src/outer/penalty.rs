@@ -3,8 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use majorant_core::internal::check;
-use majorant_core::{Real, Result, State, keep};
+use majorant_core::{Real, Result, State, check, keep};
 use majorant_problem::Term;
 use majorant_problem::engine::advice;
 

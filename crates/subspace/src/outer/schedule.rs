@@ -1,7 +1,6 @@
 //! The sequences `γⱼ` and `εⱼ` of P-MMS.
 
-use majorant_core::Result;
-use majorant_core::internal::check;
+use majorant_core::{Result, check};
 
 /// The subproblems of [`PMms`](super::PMms). For convergence `γⱼ` must grow without bound and `εⱼ` tend to zero
 /// (Chouzenoux, Martin and Pesquet, 2022, Assumption 7).

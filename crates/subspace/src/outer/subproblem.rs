@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use majorant_core::internal::check;
-use majorant_core::{Context, Progress, Real, Result, Run, State, Status, keep};
+use majorant_core::{Context, Progress, Real, Result, Run, State, Status, check, keep};
 use majorant_problem::engine::{CachedVector, GradientInfo};
 
 use super::OuterLoop;

@@ -39,8 +39,8 @@ use std::sync::Arc;
 
 use criterion::{Criterion, Point};
 use gauge::Gauge;
-use majorant_core::internal::{check, kernels};
-use majorant_core::{Array, Driver, Error, Iteration, Result, Status, Stop};
+use majorant_core::internal::kernels;
+use majorant_core::{Array, Driver, Error, Iteration, Result, Status, Stop, check};
 use majorant_problem::{Majorant, MethodExt, Problem, Start};
 pub use rate::Rate;
 

@@ -1,7 +1,6 @@
 //! Newton's direction from a dense factorisation.
 
-use majorant_core::internal::vector;
-use majorant_core::{Real, Result, State};
+use majorant_core::{Real, Result, State, vector};
 use majorant_problem::engine::Curvature;
 use nalgebra::{DMatrix, DVector};
 

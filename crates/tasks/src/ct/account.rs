@@ -1,7 +1,6 @@
 //! What the slabs of a scan add up to, in one process and in all.
 
-use majorant_core::internal::Group;
-use majorant_core::{Array, Real, Report, Result, Status};
+use majorant_core::{Array, Group, Real, Report, Result, Status};
 
 use super::camera::Losses;
 use super::journal::Tally;

@@ -3,8 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 use std::str::FromStr;
 
-use majorant_core::internal::check;
-use majorant_core::{Error, Result, Shape};
+use majorant_core::{Error, Result, Shape, check};
 
 /// The angles of a scan, in degrees: a list, or a range over which the views are spread evenly.
 ///

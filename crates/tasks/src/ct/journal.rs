@@ -9,8 +9,7 @@ use std::hash::{DefaultHasher, Hasher};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use majorant_core::internal::Group;
-use majorant_core::{Error, ErrorKind, Real, Report, Result};
+use majorant_core::{Error, ErrorKind, Group, Real, Report, Result};
 
 const MAGIC: &[u8] = b"majorant ct slabs 1\n";
 

@@ -16,8 +16,7 @@ mod slabs;
 
 use std::ops::Range;
 
-use majorant_core::internal::Group;
-use majorant_core::{Array, Driver, Error, Real, Result, Shape, Stop};
+use majorant_core::{Array, Driver, Error, Group, Real, Result, Shape, Stop};
 
 use super::Restoration;
 use super::task::{Configured, Settings};

@@ -3,8 +3,7 @@
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use majorant_core::internal::Group;
-use majorant_core::{Array, Context, Driver, Error, ErrorKind, Iteration, Real, Result, Stop};
+use majorant_core::{Array, Context, Driver, Error, ErrorKind, Group, Iteration, Real, Result, Stop};
 
 use super::account::Account;
 use super::course::Course;

@@ -7,9 +7,8 @@ mod transform;
 
 use std::ops::Range;
 
-use majorant_core::internal::memory;
 use majorant_core::internal::simd::Simd;
-use majorant_core::{Result, vectorized};
+use majorant_core::{Result, memory, vectorized};
 
 use self::transform::Transform;
 use crate::Energy;

@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use majorant_core::internal::memory;
-use majorant_core::{Array, Error, Result, Shape};
+use majorant_core::{Array, Error, Result, Shape, memory};
 use rust_hdf5::{DatatypeMessage, H5Dataset, H5File, H5Group, Hdf5Error};
 
 use super::backend::{Backend, no_group, undecodable, within};

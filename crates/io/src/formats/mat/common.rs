@@ -1,7 +1,6 @@
 //! What both versions share: the classes, the byte order and the order of the axes.
 
-use majorant_core::internal::memory;
-use majorant_core::{Array, Real, Result, Shape};
+use majorant_core::{Array, Real, Result, Shape, memory};
 
 use crate::metadata::Loaded;
 use crate::sample::{Endian, SampleType};

@@ -6,8 +6,7 @@ mod grid;
 
 use std::fs::File;
 
-use majorant_core::internal::memory;
-use majorant_core::{Array, Error, Real, Result, Shape};
+use majorant_core::{Array, Error, Real, Result, Shape, memory};
 
 use crate::contents::Entry;
 use crate::fault::unwritten;

@@ -3,8 +3,7 @@
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use majorant_core::internal::memory;
-use majorant_core::{Error, Real, Result, Shape};
+use majorant_core::{Error, Real, Result, Shape, memory};
 use tiff::tags::{ByteOrder, Tag};
 
 use super::codec::{Compression, Predictor};

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use majorant_core::internal::memory;
-use majorant_core::{Array, Error, Real, Result, Shape};
+use majorant_core::{Array, Error, Real, Result, Shape, memory};
 use tiff::decoder::{Limits, ifd::Value};
 use tiff::tags::Tag;
 

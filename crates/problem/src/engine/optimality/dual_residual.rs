@@ -1,7 +1,7 @@
 //! The dual residual `Σ Lᵀu`.
 
-use majorant_core::internal::{kernels, vector};
-use majorant_core::{Context, Real, Result, elementwise};
+use majorant_core::internal::kernels;
+use majorant_core::{Context, Real, Result, elementwise, vector};
 
 /// What a method knows about `Σ Lᵀu`.
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,7 +1,7 @@
 //! The size of the unknown.
 
-use majorant_core::internal::{kernels, vector};
-use majorant_core::{Context, Error, Real, Result, State, Variable, elementwise, keep};
+use majorant_core::internal::kernels;
+use majorant_core::{Context, Error, Real, Result, State, Variable, elementwise, keep, vector};
 
 /// Iterates between measurements, which cost two passes.
 const PERIOD: usize = 8;

@@ -1,7 +1,7 @@
 //! The diagonal of the majorant's curvature `Σ Lₜᵀ Cₜ Lₜ`.
 
-use majorant_core::internal::{Buffer, Probe, kernels, vector};
-use majorant_core::{Context, Real, Result, State, Variable, elementwise, keep};
+use majorant_core::internal::{Buffer, Probe, kernels};
+use majorant_core::{Context, Real, Result, State, Variable, elementwise, keep, vector};
 
 use crate::engine::part::SmoothTerm;
 use crate::engine::{Accumulator, CachedVector, Objective, Pass};

@@ -5,8 +5,8 @@ mod spectral;
 
 use std::sync::Arc;
 
-use majorant_core::internal::{kernels, vector};
-use majorant_core::{Context, Error, Operator, Real, Result, State, keep};
+use majorant_core::internal::kernels;
+use majorant_core::{Context, Error, Operator, Real, Result, State, keep, vector};
 
 use super::{CachedVector, Objective};
 use crate::Preconditioner;

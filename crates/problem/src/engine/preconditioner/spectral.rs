@@ -1,7 +1,7 @@
 //! The inverse of `Σ c̄ₜ LₜᵀLₜ` in the cosine or Fourier basis.
 
-use majorant_core::internal::{Buffer, broadcast_add, kernels, vector};
-use majorant_core::{Array, Basis, Context, Fit, Real, Result, Shape, Spectrum, elementwise};
+use majorant_core::internal::{Buffer, broadcast_add, kernels};
+use majorant_core::{Array, Basis, Context, Fit, Real, Result, Shape, Spectrum, elementwise, vector};
 use majorant_operators::internal::{Filter, Placement, waves};
 
 use crate::engine::{Leaf, Tree};
