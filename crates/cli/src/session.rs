@@ -93,12 +93,20 @@ impl Session {
     }
 
     /// `stop` with the flags' changes.
-    pub(crate) fn stop(&self, stop: Stop) -> Stop {
-        let stop = if let Some(tolerance) = self.tolerance { stop.tolerance(tolerance) } else { stop };
-        let stop = if let Some(norm) = self.gradient_norm { stop.gradient_norm(norm) } else { stop };
-        let stop =
-            if let Some(iterations) = self.max_iterations { stop.max_iterations(iterations) } else { stop };
-        if let Some(limit) = self.time_limit { stop.time_limit(limit) } else { stop }
+    pub(crate) fn stop(&self, mut stop: Stop) -> Stop {
+        if let Some(tolerance) = self.tolerance {
+            stop = stop.tolerance(tolerance);
+        }
+        if let Some(norm) = self.gradient_norm {
+            stop = stop.gradient_norm(norm);
+        }
+        if let Some(iterations) = self.max_iterations {
+            stop = stop.max_iterations(iterations);
+        }
+        if let Some(limit) = self.time_limit {
+            stop = stop.time_limit(limit);
+        }
+        stop
     }
 
     /// The same for a run that begins now, with what the command has left of the time limit.

@@ -88,23 +88,35 @@ impl Model {
         metadata: &Metadata,
         session: &Session,
     ) -> Result<K> {
-        let task = self.weight.0.into_iter().fold(task.penalty(self.penalty), K::weight);
-        let task = if let Some(noise) = self.noise { task.noise(noise) } else { task };
-        let task = if let Some(sigma) = self.noise_sigma { task.noise_sigma(sigma) } else { task };
-        let task = if let Some(delta) = self.delta { task.delta(delta) } else { task };
-        let task = self.bounds.into_iter().fold(task, |task, (lower, upper)| task.bounds(lower, upper));
-        let task = if let Some(channels) = self.channels.or(metadata.channel_axis()) {
-            task.channels(channels)
-        } else {
-            task
-        };
+        let mut task = task.penalty(self.penalty);
+        if let Some(weight) = self.weight.0 {
+            task = task.weight(weight);
+        }
+        if let Some(noise) = self.noise {
+            task = task.noise(noise);
+        }
+        if let Some(sigma) = self.noise_sigma {
+            task = task.noise_sigma(sigma);
+        }
+        if let Some(delta) = self.delta {
+            task = task.delta(delta);
+        }
+        if let Some((lower, upper)) = self.bounds {
+            task = task.bounds(lower, upper);
+        }
+        if let Some(channels) = self.channels.or(metadata.channel_axis()) {
+            task = task.channels(channels);
+        }
         let stored = metadata
             .pixel_size()
             .map(|size| size.spacing())
             .filter(|steps| steps.iter().any(|&step| step != steps[0]));
-        let task =
-            if let Some(spacing) = self.spacing.as_deref().or(stored) { task.spacing(spacing) } else { task };
-        let task = if let Some(method) = session.method()? { task.method(method) } else { task };
+        if let Some(spacing) = self.spacing.as_deref().or(stored) {
+            task = task.spacing(spacing);
+        }
+        if let Some(method) = session.method()? {
+            task = task.method(method);
+        }
         Ok(if session.quiet { task } else { task.watch(progress::stages()) })
     }
 }

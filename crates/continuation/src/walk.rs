@@ -82,7 +82,10 @@ impl<T: Real> Run<T> for Walk<'_, T> {
             return own;
         }
         let passing = Progress::new(own.objective(), f64::INFINITY).with_violation(own.violation());
-        own.end().filter(|&end| end != Status::Stalled).into_iter().fold(passing, Progress::ending)
+        match own.end() {
+            Some(Status::Stalled) | None => passing,
+            Some(end) => passing.ending(end),
+        }
     }
 
     fn x(&self) -> &[T] {

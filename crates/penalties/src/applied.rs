@@ -61,15 +61,15 @@ impl<'p, T: Real> Applied<'p, T> {
             (penalty.weights.is_some() && !facts.takes_weights, "this function takes no array of weights"),
             (penalty.data.is_none() && facts.needs_data, "this function needs data; give them with `around`"),
         ];
-        let bend = facts.lipschitz.filter(|_| penalty.is_smooth());
-        if let Some(bend) = bend.filter(|&bend| !T::of(bend).is_finite()) {
+        let lipschitz = facts.lipschitz.filter(|_| penalty.is_smooth());
+        if let Some(lipschitz) = lipschitz.filter(|&lipschitz| !T::of(lipschitz).is_finite()) {
             let expected = format!(
                 "a number that {} can hold: a larger δ, a finite `weight(0)`, or `is_smooth` false",
                 T::NAME
             );
             return Err(Error::argument(
                 "the function's curvature at zero",
-                format_args!("{bend:e}"),
+                format_args!("{lipschitz:e}"),
                 expected,
             ));
         }

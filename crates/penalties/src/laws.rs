@@ -110,13 +110,16 @@ pub fn check_majorant<T: Real>(penalty: &Penalty<'_, T>, shape: &Shape, seed: u6
         for other in others.into_iter().chain((!facts.needs_data).then_some(Ok(mirror))) {
             let other = other?;
             let (step, reached) = (difference(&other, &z)?, penalty.smooth_value(&other)?);
-            let bend: f64 =
+            let curvature_along: f64 =
                 curvature.iter().zip(step.iter()).map(|(c, v)| c.to_f64() * v.to_f64().powi(2)).sum();
             let uniform = facts.lipschitz.map(|constant| constant * heaviest * gross(&step, &step));
-            for bend in [bend].into_iter().chain(uniform) {
-                let bound = value + vector::dot(&gradient, &step, cx)? + 0.5 * bend;
-                let gross =
-                    value.abs() + reached.abs() + gross(&gradient, &step) + gross(&gradient, &z) + bend;
+            for curvature_along in [curvature_along].into_iter().chain(uniform) {
+                let bound = value + vector::dot(&gradient, &step, cx)? + 0.5 * curvature_along;
+                let gross = value.abs()
+                    + reached.abs()
+                    + gross(&gradient, &step)
+                    + gross(&gradient, &z)
+                    + curvature_along;
                 let holds = reached <= bound + 32.0 * T::EPSILON * gross;
                 if !holds {
                     return Err(Error::invalid(format!(

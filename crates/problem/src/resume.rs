@@ -1,7 +1,7 @@
 //! A run that resumes from its driver's checkpoint, and saves others as it goes.
 
 use majorant_core::internal::Saving;
-use majorant_core::internal::checkpoint::{Checkpoint, Found, Iterate, Mileage, build};
+use majorant_core::internal::checkpoint::{Checkpoint, Found, Iterate, Spent, build};
 use majorant_core::{Array, Context, Driver, Error, ErrorKind, Real, Report, Result, Run, State, Status};
 
 use crate::fingerprint::{compare, fingerprint};
@@ -49,7 +49,7 @@ pub fn drive<'r, T: Real>(
         &mut checkpointer,
         |checkpointer, cx| match found {
             Some(found) => checkpointer.resume(found, is_provisional, fallback, from, start, cx),
-            None => Ok((start(from, cx)?, Mileage::default())),
+            None => Ok((start(from, cx)?, Spent::default())),
         },
         Checkpointer::pause,
     )?;
@@ -83,9 +83,9 @@ impl<T: Real> Checkpointer<'_, T> {
         from: Start<'_, T>,
         start: &dyn Fn(Start<'_, T>, &Context) -> Started<'r, T>,
         cx: &Context,
-    ) -> Result<(Box<dyn Run<T> + 'r>, Mileage)> {
+    ) -> Result<(Box<dyn Run<T> + 'r>, Spent)> {
         // A checkpoint from before the first step may have provisional weights too, and has nothing to give.
-        let is_blank = saved.mileage.iterations == 0;
+        let is_blank = saved.spent.iterations == 0;
         let is_same_build = !cx.group().any(saved.build != build(cx.group()) || saved.precision != T::NAME);
         let (marks, ignores_weights) = (self.fingerprint(cx)?, is_blank || is_provisional);
         let has_as_many = saved.weights.len() == self.weights.len();
@@ -93,7 +93,7 @@ impl<T: Real> Checkpointer<'_, T> {
         let is_same_problem = compare(self.problem, (&marks, weights), &saved, is_same_build)
             .map_err(|error| error.within(&name))?;
         if is_blank {
-            return Ok((start(from, cx)?, Mileage::default()));
+            return Ok((start(from, cx)?, Spent::default()));
         }
         if is_provisional {
             self.weights.clone_from(&saved.weights);
@@ -107,7 +107,7 @@ impl<T: Real> Checkpointer<'_, T> {
             Some(mut source) => {
                 let mut run = start(from, cx)?;
                 match cx.group().agree(run.checkpoint(&mut State::restoring(&mut source), cx)) {
-                    Ok(()) => return Ok((run, saved.mileage)),
+                    Ok(()) => return Ok((run, saved.spent)),
                     Err(error) if error.kind() == ErrorKind::Unsupported => error.to_string(),
                     Err(error) => return Err(error.within(&name)),
                 }
@@ -116,26 +116,20 @@ impl<T: Real> Checkpointer<'_, T> {
         let inputs: Vec<_> = self.problem.terms().iter().map(|term| term.operator().codomain()).collect();
         let warm =
             (fallback == Fallback::WarmStart).then(|| iterate(self.problem.shape(), &inputs)).transpose()?;
-        let (from, mileage, how) = match &warm {
+        let (from, spent, how) = match &warm {
             Some(Iterate { x, duals }) => (
                 Start::warm(x, duals),
-                saved.mileage,
+                saved.spent,
                 "took a warm start from its iterate, and will not match an uninterrupted run to the bit",
             ),
-            None => (from, Mileage::default(), "began again"),
+            None => (from, Spent::default(), "began again"),
         };
         self.notice = Some(format!("{name}: {reason}, so {} {how}", self.method));
-        Ok((start(from, cx)?, mileage))
+        Ok((start(from, cx)?, spent))
     }
 
     /// Saves a checkpoint if one is due. A failure to do so does not end the run.
-    fn pause(
-        &mut self,
-        run: &mut dyn Run<T>,
-        mileage: Mileage,
-        end: Option<Status>,
-        cx: &Context,
-    ) -> Result<()> {
+    fn pause(&mut self, run: &mut dyn Run<T>, spent: Spent, end: Option<Status>, cx: &Context) -> Result<()> {
         let mut is_due = [f64::from(match end {
             // The last checkpoint is of more use than a state that may hold a NaN.
             Some(Status::NotFinite) => false,
@@ -144,19 +138,19 @@ impl<T: Real> Checkpointer<'_, T> {
         })];
         cx.max(&mut is_due)?;
         if is_due[0] > 0.0 {
-            let saved = self.save(run, mileage, cx);
+            let saved = self.save(run, spent, cx);
             self.failure = saved.err().map(|error| format!("the checkpoint was not written: {error}"));
         }
         Ok(())
     }
 
-    fn save(&mut self, run: &mut dyn Run<T>, mileage: Mileage, cx: &Context) -> Result<()> {
+    fn save(&mut self, run: &mut dyn Run<T>, spent: Spent, cx: &Context) -> Result<()> {
         let checkpoint = Checkpoint {
             fingerprint: self.fingerprint(cx)?,
             method: self.method.to_owned(),
             build: build(cx.group()),
             precision: T::NAME.to_owned(),
-            mileage,
+            spent,
             shape: self.problem.shape().whole(),
             weights: self.weights.clone(),
             stage: self.saving.stage.unwrap_or(0),

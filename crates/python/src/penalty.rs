@@ -23,11 +23,20 @@ pub(crate) fn penalty<T: Number>(entry: &Options<'_>) -> Outcome<Penalty<'static
         Err(_) => function.extract::<Foreign>()?.into_penalty(),
     };
     let axes: Option<Vec<usize>> = entry.get("grouped", "True, False or a list of axes")?;
-    let penalty = penalty.grouped_over(&axes.unwrap_or_default());
-    let penalty = if let Some(value) = entry.array::<T>("data")? { penalty.around(value) } else { penalty };
-    let penalty = if let Some(value) = entry.text("name")? { penalty.named(value) } else { penalty };
-    let penalty = entry.number("weight")?.into_iter().try_fold(penalty, Penalty::weighted)?;
-    Ok(entry.array::<T>("weights")?.into_iter().try_fold(penalty, Penalty::weighted_by)?)
+    let mut penalty = penalty.grouped_over(&axes.unwrap_or_default());
+    if let Some(data) = entry.array::<T>("data")? {
+        penalty = penalty.around(data);
+    }
+    if let Some(name) = entry.text("name")? {
+        penalty = penalty.named(name);
+    }
+    if let Some(weight) = entry.number("weight")? {
+        penalty = penalty.weighted(weight)?;
+    }
+    if let Some(weights) = entry.array::<T>("weights")? {
+        penalty = penalty.weighted_by(weights)?;
+    }
+    Ok(penalty)
 }
 
 /// Tests the `gradient`, `majorant` or `proximal` law of an entry, in double precision.

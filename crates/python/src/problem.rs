@@ -152,16 +152,21 @@ pub(crate) fn compare(statement: Statement<'_>, options: &Bound<'_, PyDict>) -> 
             .context(&session.cx)
             .cancellation(session.cancellation.clone())
             .watch(|stage| session.show(stage, None));
-        referee = optimum.iter().fold(referee, Referee::optimum);
-        referee = if let Some(limit) = session.time_limit { referee.time_limit(limit) } else { referee };
-        referee = if let Some(accuracy) = options.number("accuracy")? {
-            referee.accuracy(accuracy)
-        } else {
-            referee
-        };
-        referee =
-            if let Some(repeats) = options.count("repeats")? { referee.repeats(repeats) } else { referee };
-        referee = options.count("seed")?.into_iter().fold(referee, |referee, seed| referee.seed(seed as u64));
+        if let Some(optimum) = &optimum {
+            referee = referee.optimum(optimum);
+        }
+        if let Some(limit) = session.time_limit {
+            referee = referee.time_limit(limit);
+        }
+        if let Some(accuracy) = options.number("accuracy")? {
+            referee = referee.accuracy(accuracy);
+        }
+        if let Some(repeats) = options.count("repeats")? {
+            referee = referee.repeats(repeats);
+        }
+        if let Some(seed) = options.count("seed")? {
+            referee = referee.seed(seed as u64);
+        }
         let usual = || default_methods(&problem).into_iter().map(String::from).collect::<Vec<_>>();
         for name in options.get("methods", "a list of names")?.unwrap_or_else(usual) {
             referee = referee.method(&name, majorant::method(&name)?);

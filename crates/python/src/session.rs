@@ -99,26 +99,41 @@ impl Session {
     pub(crate) fn of_one_run(options: &Options<'_>) -> Outcome<Self> {
         let (target, source) = (options.path("checkpoint")?, options.path("resume")?);
         let is_saved = target.is_some() || source.is_some();
-        let files = target.into_iter().fold(Checkpoints::new(), Checkpoints::save_to);
-        let files = if let Some(value) = source { files.resume_from(value) } else { files };
+        let mut files = Checkpoints::new();
+        if let Some(target) = target {
+            files = files.save_to(target);
+        }
+        if let Some(source) = source {
+            files = files.resume_from(source);
+        }
         files.check()?;
         let callback = options.object("callback")?.map(Bound::unbind);
         Ok(Self { checkpoints: is_saved.then_some(files), callback, ..Self::new(options)? })
     }
 
     /// `stop` with the keywords' changes.
-    pub(crate) fn stop(&self, stop: Stop) -> Stop {
-        let stop = if let Some(tolerance) = self.tolerance { stop.tolerance(tolerance) } else { stop };
-        let stop = if let Some(norm) = self.gradient_norm { stop.gradient_norm(norm) } else { stop };
-        let stop =
-            if let Some(iterations) = self.max_iterations { stop.max_iterations(iterations) } else { stop };
-        if let Some(limit) = self.time_limit { stop.time_limit(limit) } else { stop }
+    pub(crate) fn stop(&self, mut stop: Stop) -> Stop {
+        if let Some(tolerance) = self.tolerance {
+            stop = stop.tolerance(tolerance);
+        }
+        if let Some(norm) = self.gradient_norm {
+            stop = stop.gradient_norm(norm);
+        }
+        if let Some(iterations) = self.max_iterations {
+            stop = stop.max_iterations(iterations);
+        }
+        if let Some(limit) = self.time_limit {
+            stop = stop.time_limit(limit);
+        }
+        stop
     }
 
     pub(crate) fn driver<T: Number>(&self, stop: Stop) -> Driver<'_, T> {
         let stop = self.stop(stop);
         let mut driver = Driver::new(stop).context(&self.cx).cancellation(self.cancellation.clone());
-        driver = self.checkpoints.iter().fold(driver, |driver, files| driver.checkpoints(files));
+        if let Some(files) = &self.checkpoints {
+            driver = driver.checkpoints(files);
+        }
         if self.bar.is_some() {
             let is_due = now_and_then();
             driver = driver.watch_residual(move |Iteration { count, progress, .. }| {

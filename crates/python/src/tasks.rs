@@ -29,14 +29,27 @@ fn choose<T: Number>(name: &str, y: &Bound<'_, PyAny>, options: &Options<'_>) ->
         "denoise" => job.run(Denoise::new()),
         "deblur" => {
             let psf = required(options.array("psf")?, "psf")?;
-            job.run(options.parsed("boundary")?.into_iter().fold(Deblur::new(&psf), Deblur::boundary))
+            let mut task = Deblur::new(&psf);
+            if let Some(boundary) = options.parsed("boundary")? {
+                task = task.boundary(boundary);
+            }
+            job.run(task)
         }
         "ct" => {
             let (flat, dark) = (options.array("flat")?, options.array("dark")?);
-            let task = flat.iter().fold(Ct::new(angles(options)?), Ct::flat);
-            let task = dark.iter().fold(task, Ct::dark);
-            let task = if let Some(center) = options.number("center")? { task.center(center) } else { task };
-            let task = if let Some(slab) = options.count("slab")? { task.slab(slab) } else { task };
+            let mut task = Ct::new(angles(options)?);
+            if let Some(flat) = &flat {
+                task = task.flat(flat);
+            }
+            if let Some(dark) = &dark {
+                task = task.dark(dark);
+            }
+            if let Some(center) = options.number("center")? {
+                task = task.center(center);
+            }
+            if let Some(slab) = options.count("slab")? {
+                task = task.slab(slab);
+            }
             job.run(if options.flag("line_integrals")? { task.line_integrals() } else { task })
         }
         "pet" => {
@@ -68,28 +81,38 @@ struct Job<'a, 'py, T> {
 }
 
 impl<T: Number> Job<'_, '_, T> {
-    fn run<'t, K: Task<'t, T> + Sync>(&'t self, task: K) -> Outcome<Answer> {
+    fn run<'t, K: Task<'t, T> + Sync>(&'t self, mut task: K) -> Outcome<Answer> {
         let Self { py, y, options, session } = self;
-        let task = if let Some(weight) = options.get("weight", "a number or 'auto'")? {
-            task.weight(weight)
-        } else {
-            task
-        };
-        let task = if let Some(noise) = options.parsed("noise")? { task.noise(noise) } else { task };
-        let task =
-            if let Some(sigma) = options.number("noise_sigma")? { task.noise_sigma(sigma) } else { task };
-        let task = if let Some(penalty) = options.parsed("penalty")? { task.penalty(penalty) } else { task };
-        let task = if let Some(delta) = options.number("delta")? { task.delta(delta) } else { task };
-        let task =
-            if let Some(channels) = options.count("channels")? { task.channels(channels) } else { task };
-        let task = if let Some(method) = method(options)? { task.method(method) } else { task };
+        if let Some(weight) = options.get("weight", "a number or 'auto'")? {
+            task = task.weight(weight);
+        }
+        if let Some(noise) = options.parsed("noise")? {
+            task = task.noise(noise);
+        }
+        if let Some(sigma) = options.number("noise_sigma")? {
+            task = task.noise_sigma(sigma);
+        }
+        if let Some(penalty) = options.parsed("penalty")? {
+            task = task.penalty(penalty);
+        }
+        if let Some(delta) = options.number("delta")? {
+            task = task.delta(delta);
+        }
+        if let Some(channels) = options.count("channels")? {
+            task = task.channels(channels);
+        }
+        if let Some(method) = method(options)? {
+            task = task.method(method);
+        }
         let spacing: Option<Vec<f64>> = options.get("spacing", "a number for each axis")?;
-        let task = if let Some(spacing) = spacing.as_deref() { task.spacing(spacing) } else { task };
+        if let Some(spacing) = spacing.as_deref() {
+            task = task.spacing(spacing);
+        }
         let bounds: Option<[Option<f64>; 2]> = options.get("bounds", "a pair, each a number or None")?;
-        let bounded = |task: K, [lower, upper]: [Option<f64>; 2]| {
-            task.bounds(lower.unwrap_or(f64::NEG_INFINITY), upper.unwrap_or(f64::INFINITY))
-        };
-        let task = bounds.into_iter().fold(task, bounded).watch(|stage| session.show(stage, None));
+        if let Some([lower, upper]) = bounds {
+            task = task.bounds(lower.unwrap_or(f64::NEG_INFINITY), upper.unwrap_or(f64::INFINITY));
+        }
+        let task = task.watch(|stage| session.show(stage, None));
         let figure = options.path("figure")?;
         options.finish()?;
         figure.iter().try_for_each(majorant::figures::check_target)?;

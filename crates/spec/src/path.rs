@@ -85,10 +85,17 @@ impl PathRequest {
         problem: &Problem<'_, T>,
         dashes: &str,
     ) -> Result<(Continuation, usize)> {
-        let steps = self.alpha.into_iter().try_fold(CondatVu::new(), CondatVu::alpha)?;
-        let steps = self.beta.into_iter().try_fold(steps, CondatVu::beta)?;
-        let mut path =
-            self.warm_up.into_iter().fold(Continuation::new().step_sizes(steps), Continuation::warm_up);
+        let mut steps = CondatVu::new();
+        if let Some(alpha) = self.alpha {
+            steps = steps.alpha(alpha)?;
+        }
+        if let Some(beta) = self.beta {
+            steps = steps.beta(beta)?;
+        }
+        let mut path = Continuation::new().step_sizes(steps);
+        if let Some(iterations) = self.warm_up {
+            path = path.warm_up(iterations);
+        }
         let within =
             |setting: &'static str| move |error: Error| error.within(format_args!("{dashes}{setting}"));
         for &(term, from, to) in &self.vary {
@@ -114,7 +121,9 @@ impl PathRequest {
                 Selection::l_curve(misfit, others.find(|&term| term != misfit).unwrap_or(misfit))
             }
         });
-        let selection = selection.transpose().map_err(within("select"))?;
-        Ok((selection.into_iter().fold(path, Continuation::select), misfit))
+        if let Some(selection) = selection {
+            path = path.select(selection.map_err(within("select"))?);
+        }
+        Ok((path, misfit))
     }
 }

@@ -82,8 +82,10 @@ impl<T: Real> SplitTerm<T> {
             return Ok(());
         }
         let (rho, step, alpha, two) = (self.curvature, self.step(leaf), T::of(relaxation), T::of(2.0));
-        let pass = Pass::new(2).states([&mut self.s, &mut self.p]);
-        let pass = if let Some(accumulator) = accumulator { pass.accumulating(accumulator) } else { pass };
+        let mut pass = Pass::new(2).states([&mut self.s, &mut self.p]);
+        if let Some(accumulator) = accumulator {
+            pass = pass.accumulating(accumulator);
+        }
         leaf.sweep(pass, cx, &|Visit { at, mut spare, sink, states: [s, p, _], .. }| {
             let (z, change) = (at.point(x, spare.take()), spare.take());
             relax(s, z, p, alpha, change);

@@ -95,11 +95,21 @@ impl Command for Compare {
             .context(&cx)
             .cancellation(cancellation.clone())
             .watch(move |stage| spinner.set_message(stage.to_owned()));
-        referee = optimum.iter().fold(referee, Referee::optimum);
-        referee = if let Some(limit) = session.time_limit { referee.time_limit(limit) } else { referee };
-        referee = if let Some(accuracy) = self.accuracy { referee.accuracy(accuracy) } else { referee };
-        referee = if let Some(repeats) = self.repeats { referee.repeats(repeats) } else { referee };
-        referee = if let Some(seed) = self.seed { referee.seed(seed) } else { referee };
+        if let Some(optimum) = &optimum {
+            referee = referee.optimum(optimum);
+        }
+        if let Some(limit) = session.time_limit {
+            referee = referee.time_limit(limit);
+        }
+        if let Some(accuracy) = self.accuracy {
+            referee = referee.accuracy(accuracy);
+        }
+        if let Some(repeats) = self.repeats {
+            referee = referee.repeats(repeats);
+        }
+        if let Some(seed) = self.seed {
+            referee = referee.seed(seed);
+        }
 
         let mut names: Vec<_> = self.methods.iter().map(|name| name.trim()).collect();
         if names.is_empty() {

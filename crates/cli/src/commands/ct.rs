@@ -148,11 +148,19 @@ impl Command for Ct {
             cluster::require_alone("a single slice").map_err(within)?;
         }
         let metadata = result_metadata(scan.metadata(), is_stack)?;
-        let task = self.model.apply(tasks::Ct::new(angles), &metadata, session)?;
-        let task = flat.iter().fold(task, tasks::Ct::flat);
-        let task = dark.iter().fold(task, tasks::Ct::dark);
-        let task = if let Some(center) = self.center { task.center(center) } else { task };
-        let task = if let Some(slab) = self.slab { task.slab(slab) } else { task };
+        let mut task = self.model.apply(tasks::Ct::new(angles), &metadata, session)?;
+        if let Some(flat) = &flat {
+            task = task.flat(flat);
+        }
+        if let Some(dark) = &dark {
+            task = task.dark(dark);
+        }
+        if let Some(center) = self.center {
+            task = task.center(center);
+        }
+        if let Some(slab) = self.slab {
+            task = task.slab(slab);
+        }
         let task = if self.line_integrals { task.line_integrals() } else { task };
 
         let mut journal = io::file_of(&session.output).into_os_string();

@@ -39,25 +39,25 @@ impl Info {
         let (mut budget, mut warnings, mut failure, mut arrays) = (BUDGET, Vec::new(), None, Vec::new());
         for entry in &contents.arrays {
             let cost = if self.scan { 0 } else { entry.size().max(OPENING) };
-            let (mut tally, is_large) = (None, cost > budget);
+            let (mut statistics, is_large) = (None, cost > budget);
             if entry.obstacle.is_none() && !is_large {
                 budget -= cost;
-                match Tally::of(&self.source(entry), &mut warnings) {
-                    Ok(found) => tally = Some(found),
+                match Statistics::of(&self.source(entry), &mut warnings) {
+                    Ok(found) => statistics = Some(found),
                     Err(error) => failure = failure.or(Some(error)),
                 }
             }
-            arrays.push((entry, tally, is_large));
+            arrays.push((entry, statistics, is_large));
         }
 
         let text = if self.json {
             let arrays: Vec<Value> =
-                arrays.iter().map(|(entry, tally, _)| object(entry, tally.as_ref())).collect();
+                arrays.iter().map(|(entry, statistics, _)| object(entry, statistics.as_ref())).collect();
             json!({ "format": contents.format, "arrays": arrays, "warnings": warnings }).to_string()
         } else {
-            let lines = arrays
-                .iter()
-                .map(|(entry, tally, large)| format!("\n  {}", line(entry, tally.as_ref(), *large)));
+            let lines = arrays.iter().map(|(entry, statistics, large)| {
+                format!("\n  {}", line(entry, statistics.as_ref(), *large))
+            });
             let list = if arrays.is_empty() {
                 ", with no array of real numbers".into()
             } else {
@@ -82,24 +82,27 @@ impl Info {
 }
 
 #[derive(Default)]
-struct Tally {
+struct Statistics {
     /// The least and the greatest finite value.
     range: Option<[f64; 2]>,
     nan: usize,
     infinite: usize,
 }
 
-impl Tally {
+impl Statistics {
     fn of(source: &Path, warnings: &mut Vec<String>) -> Result<Self> {
-        let (mut reader, mut tally) = (SlabReader::<f64>::open(source)?, Self::default());
+        let (mut reader, mut statistics) = (SlabReader::<f64>::open(source)?, Self::default());
         warnings.extend_from_slice(reader.warnings());
         let shape = reader.shape().clone();
         let axis = shape.dims().iter().position(|&n| n > 1).unwrap_or(0);
         let (extent, step) = (shape.dims()[axis], SLAB.div_ceil(shape.stride(axis)));
         for first in (0..extent).step_by(step) {
-            reader.read(axis, first..extent.min(first + step))?.iter().for_each(|&value| tally.add(value));
+            reader
+                .read(axis, first..extent.min(first + step))?
+                .iter()
+                .for_each(|&value| statistics.add(value));
         }
-        Ok(tally)
+        Ok(statistics)
     }
 
     fn add(&mut self, value: f64) {
@@ -114,31 +117,32 @@ impl Tally {
     }
 }
 
-fn object(entry: &Entry, tally: Option<&Tally>) -> Value {
+fn object(entry: &Entry, statistics: Option<&Statistics>) -> Value {
     let metadata = &entry.metadata;
     json!({
         "name": entry.name,
         "shape": entry.dims,
         "type": metadata.sample_type().map(|sample| sample.to_string()),
-        "range": tally.and_then(|tally| tally.range),
-        "nan": tally.map(|tally| tally.nan),
-        "infinite": tally.map(|tally| tally.infinite),
+        "range": statistics.and_then(|statistics| statistics.range),
+        "nan": statistics.map(|statistics| statistics.nan),
+        "infinite": statistics.map(|statistics| statistics.infinite),
         "channel_axis": metadata.channel_axis(),
         "pixel_size": metadata.pixel_size().map(|size| json!({ "spacing": size.spacing(), "unit": size.unit() })),
         "unreadable": entry.obstacle,
     })
 }
 
-fn line(entry: &Entry, tally: Option<&Tally>, is_large: bool) -> String {
+fn line(entry: &Entry, statistics: Option<&Statistics>, is_large: bool) -> String {
     let shape = Vec::from_iter(entry.dims.iter().map(usize::to_string)).join(" × ");
     let mut facts = vec![if shape.is_empty() { "one number".into() } else { shape }];
     facts.extend(entry.metadata.sample_type().map(|sample| sample.to_string()));
-    match (tally, entry.obstacle) {
-        (Some(tally), _) => {
-            facts
-                .extend(tally.range.map(|[least, most]| format!("from {} to {}", short(least), short(most))));
-            facts.push(format!("{} NaN", tally.nan));
-            facts.extend((tally.infinite > 0).then(|| format!("{} infinite", tally.infinite)));
+    match (statistics, entry.obstacle) {
+        (Some(statistics), _) => {
+            facts.extend(
+                statistics.range.map(|[least, most]| format!("from {} to {}", short(least), short(most))),
+            );
+            facts.push(format!("{} NaN", statistics.nan));
+            facts.extend((statistics.infinite > 0).then(|| format!("{} infinite", statistics.infinite)));
         }
         (None, Some(obstacle)) => facts.push(format!("cannot be read: {obstacle}")),
         (None, None) => {

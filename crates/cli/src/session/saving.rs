@@ -43,10 +43,13 @@ impl Saving {
             .resume
             .as_ref()
             .map(|file| if super::targets::is_same(file, &target) { &target } else { file });
-        let files = source
-            .into_iter()
-            .fold(Checkpoints::new().among(cluster::group()).save_to(&target), Checkpoints::resume_from);
-        let files = if let Some(value) = self.checkpoint_every { files.every(value) } else { files };
+        let mut files = Checkpoints::new().among(cluster::group()).save_to(&target);
+        if let Some(source) = source {
+            files = files.resume_from(source);
+        }
+        if let Some(interval) = self.checkpoint_every {
+            files = files.every(interval);
+        }
         let files = if self.checkpoint.is_some() { files } else { files.only_if_interrupted() };
         if quiet { files } else { files.watch(|news| tell(news)) }
     }

@@ -16,7 +16,7 @@ pub use report::{Report, Status};
 pub use saving::{CheckpointStore, Saving};
 pub use stop::Stop;
 
-use crate::internal::checkpoint::Mileage;
+use crate::internal::checkpoint::Spent;
 use crate::{Context, Products, Real, Result, State};
 
 /// A method at work: a state and a step.
@@ -259,7 +259,7 @@ impl<'a, T: Real> Driver<'a, T> {
         method: &str,
         start: impl FnOnce(&Context) -> Result<Box<dyn Run<T> + 'r>>,
     ) -> Result<(Box<dyn Run<T> + 'r>, Report)> {
-        let start = |_: &mut (), cx: &Context| Ok((start(cx)?, Mileage::default()));
+        let start = |_: &mut (), cx: &Context| Ok((start(cx)?, Spent::default()));
         self.drive_with(method, &mut (), start, |_, _, _, _, _| Ok(()))
     }
 
@@ -270,8 +270,8 @@ impl<'a, T: Real> Driver<'a, T> {
         &mut self,
         method: &str,
         keeper: &mut K,
-        start: impl FnOnce(&mut K, &Context) -> Result<(Box<dyn Run<T> + 'r>, Mileage)>,
-        pause: impl Fn(&mut K, &mut dyn Run<T>, Mileage, Option<Status>, &Context) -> Result<()>,
+        start: impl FnOnce(&mut K, &Context) -> Result<(Box<dyn Run<T> + 'r>, Spent)>,
+        pause: impl Fn(&mut K, &mut dyn Run<T>, Spent, Option<Status>, &Context) -> Result<()>,
     ) -> Result<(Box<dyn Run<T> + 'r>, Report)> {
         self.stop.validate()?;
         let own = Context::new();
@@ -289,7 +289,7 @@ impl<'a, T: Real> Driver<'a, T> {
             }
             let iteration =
                 Iteration { count, x: run.x(), dims, progress: run.progress(), elapsed, products };
-            let end = self.verdict(&iteration, elapsed.saturating_sub(earlier.elapsed), cx)?;
+            let end = self.status(&iteration, elapsed.saturating_sub(earlier.elapsed), cx)?;
             if end.is_some() {
                 run.appraise(cx)?;
             }
@@ -297,7 +297,7 @@ impl<'a, T: Real> Driver<'a, T> {
                 Iteration { count, x: run.x(), dims, progress: run.progress(), elapsed, products };
             let report = end
                 .map(|status| Report { warnings: run.warnings(), ..Report::new(method, status, &iteration) });
-            pause(keeper, &mut *run, Mileage { iterations: count, elapsed, products }, end, cx)?;
+            pause(keeper, &mut *run, Spent { iterations: count, elapsed, products }, end, cx)?;
             if let Some(report) = report {
                 return Ok((run, report));
             }
@@ -308,7 +308,7 @@ impl<'a, T: Real> Driver<'a, T> {
 
     /// Shows the iteration to the observers, and says why the run ends there if it does. The time limit bounds
     /// what was `spent` since it resumed.
-    fn verdict(
+    fn status(
         &mut self,
         iteration: &Iteration<'_, T>,
         spent: Duration,

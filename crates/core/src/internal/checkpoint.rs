@@ -8,7 +8,7 @@ use crate::{Array, Group, Products, Real, Result, Shape, Status};
 
 /// How far a run has come.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Mileage {
+pub struct Spent {
     pub iterations: usize,
     pub elapsed: Duration,
     pub products: Products,
@@ -22,7 +22,7 @@ pub struct Checkpoint {
     pub build: String,
     /// The [name](Real::NAME) of the precision in which it was written.
     pub precision: String,
-    pub mileage: Mileage,
+    pub spent: Spent,
     /// The shape of the whole unknown.
     pub shape: Shape,
     /// These two have an entry, or a row, for each term and constraint.

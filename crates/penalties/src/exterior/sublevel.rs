@@ -100,10 +100,10 @@ impl<T: Real, F: Function<T>, P: Potential> Smooth<T> for Sublevel<F, P> {
     fn hessian(&self, z: Tile<'_, T>, v: &[T], out: &mut [T], cx: &Context) -> Result<()> {
         let mut gradient = cx.scratch(v.len())?;
         let above = self.above(self.inner()?.gradient(z, &mut gradient, cx)?, cx)?;
-        let bend = if above > 0.0 { self.psi.second_derivative(above) } else { 0.0 };
+        let second_derivative = if above > 0.0 { self.psi.second_derivative(above) } else { 0.0 };
         let along = vector::dot(&gradient, v, cx)?;
         self.inner()?.hessian(z, v, out, cx)?;
-        kernels::mix(out, T::of(outer(&self.psi, above)[1]), T::of(bend * along), &gradient);
+        kernels::mix(out, T::of(outer(&self.psi, above)[1]), T::of(second_derivative * along), &gradient);
         Ok(())
     }
 }

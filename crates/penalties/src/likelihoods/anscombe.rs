@@ -97,7 +97,7 @@ fn slope<T: Real>(z: T, y: T) -> T {
 
 /// The second derivative at `z ≥ 0`.
 #[inline(always)]
-fn bend<T: Real>(z: T, y: T) -> T {
+fn second_derivative<T: Real>(z: T, y: T) -> T {
     T::of(2.0) * root(y) / (root(z) * (z + T::of(SHIFT)))
 }
 
@@ -121,7 +121,7 @@ precompiled! {
     }
 
     fn hessian_products<T>(out: &mut [T], z: &[T], y: &[T], v: &[T]) {
-        elementwise!(out = |_, z, y, v| if z < T::ZERO { T::ZERO } else { bend(z, y) * v });
+        elementwise!(out = |_, z, y, v| if z < T::ZERO { T::ZERO } else { second_derivative(z, y) * v });
     }
 
     /// `p + step · slope(p) − z` is concave for `p ≥ 0`, so Newton's method rises to its root. In
@@ -134,7 +134,7 @@ precompiled! {
         });
         vectorized!(_ => {
             settle(out, [z, y, step], #[inline(always)] |p, [z, y, step]| {
-                positive(p - (p - z + step * slope(p, y)) / (T::ONE + step * bend(p, y)))
+                positive(p - (p - z + step * slope(p, y)) / (T::ONE + step * second_derivative(p, y)))
             });
             kernels::update(out, [z, y, step], #[inline(always)] |p, [z, y, step]| {
                 let on_tangent = z - step * slope(T::ZERO, y);

@@ -99,7 +99,7 @@ impl<T: Real> Smooth<T> for Poisson {
     }
 
     fn hessian(&self, z: Tile<'_, T>, v: &[T], out: &mut [T], _: &Context) -> Result<()> {
-        self.derive(z, out, bends).map(|()| kernels::multiply(out, v))
+        self.derive(z, out, second_derivatives).map(|()| kernels::multiply(out, v))
     }
 
     /// `max w y / background²`, which holds on `z ≥ 0`.
@@ -180,7 +180,7 @@ precompiled! {
         });
     }
 
-    fn bends<T>(out: &mut [T], z: &[T], y: &[T], background: T) {
+    fn second_derivatives<T>(out: &mut [T], z: &[T], y: &[T], background: T) {
         elementwise!(out = |threshold, z, y| {
             let inverse = T::ONE / (z + background).max(threshold);
             if y > T::ZERO { y * inverse * inverse } else { T::ZERO }

@@ -51,12 +51,12 @@ pub(super) struct Measured<'a> {
 }
 
 impl<'a> Measured<'a> {
-    /// `judge(overshoot, radius / norm)` for each part.
-    pub(super) fn judged<T: Real>(mut self, judge: impl Fn(f64, f64) -> f64) -> Scratch<'a, f64> {
+    /// `map(overshoot, radius / norm)` for each part.
+    pub(super) fn mapped<T: Real>(mut self, map: impl Fn(f64, f64) -> f64) -> Scratch<'a, f64> {
         let slack = 2.0 * T::EPSILON + (2 + self.chain) as f64 * f64::EPSILON;
         for (part, square) in self.squares.iter_mut().enumerate() {
             let (norm, radius) = (square.sqrt(), self.radii.get(self.first + part));
-            *square = judge(overshoot(norm, radius, slack), radius / norm);
+            *square = map(overshoot(norm, radius, slack), radius / norm);
         }
         self.squares
     }
@@ -88,7 +88,7 @@ macro_rules! balls {
         impl<T: Real> crate::Proximal<T> for $set {
             fn prox(&self, z: Tile<'_, T>, _: f64, out: &mut [T], cx: &Context) -> Result<()> {
                 let factor = |overshoot, ratio| if overshoot > 0.0 { ratio } else { 1.0 };
-                self.spread(z, &self.measure(z, cx)?.judged::<T>(factor), out);
+                self.spread(z, &self.measure(z, cx)?.mapped::<T>(factor), out);
                 kernels::multiply(out, z.values());
                 Ok(())
             }
@@ -107,7 +107,7 @@ macro_rules! balls {
                 let measured = self.measure(z, cx)?;
                 along.iter_mut().zip(measured.squares.iter()).for_each(|(along, square)| *along /= square);
                 let mut across =
-                    measured.judged::<T>(|overshoot, ratio| if overshoot > 0.0 { ratio } else { 1.0 });
+                    measured.mapped::<T>(|overshoot, ratio| if overshoot > 0.0 { ratio } else { 1.0 });
                 for (along, ratio) in along.iter_mut().zip(across.iter_mut()) {
                     *along = if *ratio < 1.0 { *ratio * *along } else { 0.0 };
                     *ratio = 1.0 - *ratio;
@@ -123,7 +123,7 @@ macro_rules! balls {
             fn outside(&self, z: Tile<'_, T>, flags: &mut [T], cx: &Context) -> Result<()> {
                 self.spread(
                     z,
-                    &self.measure(z, cx)?.judged::<T>(|overshoot, _| flag(overshoot > 0.0)),
+                    &self.measure(z, cx)?.mapped::<T>(|overshoot, _| flag(overshoot > 0.0)),
                     flags,
                 );
                 Ok(())
@@ -133,7 +133,7 @@ macro_rules! balls {
                 let measured = self.measure(z, cx)?;
                 let scale = f64::from(!measured.radii.are_zero());
                 Ok($crate::Excess::new(
-                    kernels::max_abs(&measured.judged::<T>(|overshoot, _| overshoot)),
+                    kernels::max_abs(&measured.mapped::<T>(|overshoot, _| overshoot)),
                     scale,
                 ))
             }

@@ -7,7 +7,7 @@ use std::io::{BufReader, Read, Take};
 use std::path::Path;
 use std::time::Duration;
 
-use majorant_core::internal::checkpoint::{Checkpoint, Found, Iterate, Mileage, StateWriter};
+use majorant_core::internal::checkpoint::{Checkpoint, Found, Iterate, Spent, StateWriter};
 use majorant_core::{Array, Error, Group, Real, Result, Shape};
 use majorant_io::{self as io, Archive, Attribute, Layout, SlabReader};
 
@@ -46,7 +46,7 @@ pub(super) fn write<T: Real>(
 }
 
 fn archive<T: Real>(checkpoint: Checkpoint, Iterate { x, duals }: Iterate<T>) -> Result<Archive> {
-    let Checkpoint { method, build, precision, mileage, weights, fingerprint, stage, shape: _ } = checkpoint;
+    let Checkpoint { method, build, precision, spent, weights, fingerprint, stage, shape: _ } = checkpoint;
     let mut archive = Archive::among(x.shape().group());
     let attributes: [(_, Attribute); _] = [
         ("format", FORMAT.into()),
@@ -54,10 +54,10 @@ fn archive<T: Real>(checkpoint: Checkpoint, Iterate { x, duals }: Iterate<T>) ->
         ("build", build.into()),
         ("precision", precision.into()),
         ("method", method.into()),
-        ("iterations", mileage.iterations.into()),
-        ("seconds", mileage.elapsed.as_secs_f64().into()),
-        ("forward", mileage.products.forward.into()),
-        ("adjoint", mileage.products.adjoint.into()),
+        ("iterations", spent.iterations.into()),
+        ("seconds", spent.elapsed.as_secs_f64().into()),
+        ("forward", spent.products.forward.into()),
+        ("adjoint", spent.products.adjoint.into()),
         ("stage", stage.into()),
     ];
     for (name, value) in attributes {
@@ -128,18 +128,17 @@ pub(super) fn read<T: Real>(source: &Path, group: &Group) -> Result<Found<T>> {
     if fingerprint.shape().dims()[0] != weights.len() {
         return Err(malformed("fingerprint"));
     }
-    let mut mileage = Mileage {
+    let mut spent = Spent {
         iterations: number("iterations")? as usize,
         elapsed: Duration::try_from_secs_f64(number("seconds")?).map_err(|_| malformed("seconds"))?,
-        ..Mileage::default()
+        ..Spent::default()
     };
-    (mileage.products.forward, mileage.products.adjoint) =
-        (number("forward")? as u64, number("adjoint")? as u64);
+    (spent.products.forward, spent.products.adjoint) = (number("forward")? as u64, number("adjoint")? as u64);
     let checkpoint = Checkpoint {
         method: text("method")?,
         build: text("build")?,
         precision: text("precision")?,
-        mileage,
+        spent,
         shape: SlabReader::<T>::open(at("/x"))?.shape().clone(),
         weights,
         fingerprint,

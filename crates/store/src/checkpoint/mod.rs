@@ -145,7 +145,7 @@ impl<T: Real> Store<T> for Checkpoints {
         let found = hdf5::read::<T>(source, &self.group)?;
         (self.watcher)(&format!(
             "resuming {} at iteration {}",
-            found.name, found.checkpoint.mileage.iterations
+            found.name, found.checkpoint.spent.iterations
         ));
         Ok(Some(found))
     }
