@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 Array: TypeAlias = NDArray[np.floating[Any]]
 Shape: TypeAlias = tuple[int, ...]
 ShapeLike: TypeAlias = int | Sequence[int]
-Precision: TypeAlias = Literal["f32", "f64"]
+Precision: TypeAlias = Literal["auto", "f32", "f64"]
 
 
 def numbers(name: str, values: ArrayLike) -> NDArray[Any]:
@@ -52,8 +52,8 @@ def fitted(name: str, values: ArrayLike, shape: Shape, single: bool) -> Array:
 
 
 def wants_single(precision: Precision | None) -> bool | None:
-    if precision not in (None, "f32", "f64"):
-        raise ValueError(f"precision is {precision!r}; expected 'f32', 'f64' or None")
+    if precision not in (None, "auto", "f32", "f64"):
+        raise ValueError(f"precision is {precision!r}; expected 'auto', 'f32', 'f64' or None")
     return None if precision is None else precision == "f32"
 
 

@@ -26,7 +26,8 @@ class Problem:
     """Minimise `Σ fₜ(Lₜ x)` subject to `M_c x ∈ C_c`, over arrays `x` of this `shape`.
 
     Terms and constraints are numbered together from 0. Contiguous data are not copied, so a later change to
-    them changes the problem. By default it is solved in `float32` if all its data are, and else in `float64`.
+    them changes the problem. `precision` is "f32", "f64", or "auto", which iterates in `float32` where it can
+    and measures the result in `float64`. By default it is "f32" if all the data are, and else "auto".
 
     >>> y = np.array([0.0, 0.2, 0.9, 1.3])
     >>> problem = Problem(y.shape).term(None, Quadratic(), data=y)
@@ -37,6 +38,7 @@ class Problem:
 
     def __init__(self, shape: ShapeLike, *, precision: Precision | None = None) -> None:
         self.shape = extents("shape", shape)
+        self._precision = precision
         self._single = wants_single(precision)
         self._entries: list[tuple[Operator, Entry]] = []
 
@@ -102,7 +104,12 @@ class Problem:
         - `threads` never changes the result. `checkpoint` and `resume` name files, as on the command line.
         """
         statement = self._statement(self._entries)
-        settings = {**options, **self._origin(start, statement), "method": method}
+        settings = {
+            **options,
+            **self._origin(start, statement),
+            "method": method,
+            "_precision": self._precision,
+        }
         report, (x, *duals) = run(partial(_native.solve, statement), settings)
         result = Solution(x=x, duals=duals, **report)
         announce(result)

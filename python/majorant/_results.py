@@ -25,6 +25,8 @@ class Result:
     reason: str | None
     """Why that method was used, if it was chosen automatically."""
     iterations: int
+    single_precision_iterations: int
+    """How many of them the precision "auto" made in `float32`."""
     objective: float
     violation: float
     """The largest relative excess over a constraint."""

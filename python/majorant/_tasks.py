@@ -32,7 +32,8 @@ class TaskOptions(RunOptions, total=False):
 def restore(
     task: str, y: ArrayLike, arrays: Mapping[str, ArrayLike | None], /, **options: Any
 ) -> Restoration:
-    data = real("y", y, wants_single(options.pop("precision", None)))
+    options["_precision"] = options.pop("precision", None)
+    data = real("y", y, wants_single(options["_precision"]))
     single = is_single(data)
     options |= {key: real(key, array, single) for key, array in arrays.items() if array is not None}
     options["channels"] = from_front(options.get("channels"), data.ndim)
@@ -77,7 +78,8 @@ def denoise(y: ArrayLike, **options: Unpack[TaskOptions]) -> Restoration:
     - `bounds`: `(low, high)`, either of which may be `None`. By default the result is not negative if `y` is
       not.
     - `channels`: the colour axis, such as -1; `spacing`: the distance between samples along each other axis.
-    - `precision`: "f32" or "f64". By default `float32` stays so, and all else is `float64`.
+    - `precision`: "f32", "f64", or "auto", which iterates in `float32` where it can and measures the result
+      in `float64`. By default `float32` stays so, and all else is "auto".
     - `figure`: a PNG or SVG file for the input, the result, the residual and the search for the weight.
     - `method` and all else that `Problem.solve` takes but `start`.
 

@@ -24,7 +24,7 @@ def test_each_task_gives_the_command_lines_result(command, tmp_path, y, psf, tru
         ),
         ("denoise colour.npy --channels 2 --spacing 2,1", mj.denoise(colour, channels=-1, spacing=(2, 1))),
         ("denoise y.npy --noise poisson --precision f32", mj.denoise(y, noise="poisson", precision="f32")),
-        ("ct s.npy --angles 0..180", mj.ct(sinogram.astype(np.float32))),
+        ("ct s.npy --angles 0..180", mj.ct(sinogram)),
         (
             "pet counts.npy --detectors 40 --radius 14 --size 16",
             mj.pet(counts, detectors=40, radius=14, size=16),
@@ -67,7 +67,7 @@ def test_any_layout_byte_order_and_real_type_gives_the_same_image(y):
 
 def test_contiguous_data_are_not_copied():
     y = np.random.default_rng(0).random((300, 300))
-    problem = mj.Problem(y.shape).term(None, mj.Quadratic(), data=y)
+    problem = mj.Problem(y.shape, precision="f64").term(None, mj.Quadratic(), data=y)
 
     def spoil(iteration):
         y[:] = iteration.count + 2

@@ -9,12 +9,12 @@ pub use alternating::{Admm, Ppxa};
 pub use fista::Fista;
 pub use majorant_core::{
     Array, Cancellation, Context, Driver, Error, ErrorKind, Iteration, Observer, Operator, OperatorExt,
-    Progress, Real, Report, Result, Run, Shape, Shaped, Status, Stop,
+    Precision, Progress, Real, Report, Result, Run, Shape, Shaped, Status, Stop,
 };
 pub use majorant_problem::{
     Evaluation, GemanReynolds, GemanYang, Method, MethodExt, MmStep, Plan, Preconditioner, Problem, Solution,
     Start, Term,
 };
 pub use primal_dual::PrimalDual;
-pub use smooth::{Conjugacy, HalfQuadratic, Lbfgs, LineSearch, Nlcg, TruncatedNewton, Wolfe};
+pub use smooth::{Conjugacy, HalfQuadratic, Lbfgs, LineSearch, Nlcg, ProjectedLbfgs, TruncatedNewton, Wolfe};
 pub use {majorant_operators as operators, majorant_penalties as penalties};

@@ -54,6 +54,10 @@ impl<T: Real> Method<T> for PrimalDual {
         NAME
     }
 
+    fn single_precision(&self) -> Option<&dyn Method<f32>> {
+        Some(self)
+    }
+
     fn plan(&self, problem: &Problem<'_, T>) -> Result<Plan> {
         let split = Self::split(problem)?;
         let marks = split.leaves(Side::Dual).map(|(_, leaf)| leaf.size()).chain([problem.shape().size()]);

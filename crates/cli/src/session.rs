@@ -21,6 +21,7 @@ use crate::{cluster, progress, tell};
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub(crate) enum Precision {
+    Auto,
     F32,
     F64,
 }
@@ -49,8 +50,8 @@ pub(crate) struct Session {
     /// The number of threads, which never changes the result [default: all cores]
     #[arg(long, value_name = "COUNT", allow_negative_numbers = true)]
     threads: Option<usize>,
-    /// The precision of the arrays
-    #[arg(long, default_value = "f64")]
+    /// The precision of the arithmetic; auto iterates in f32 where it can, and measures the result in f64
+    #[arg(long, default_value = "auto")]
     pub(crate) precision: Precision,
     /// Also draw the result, as PNG or SVG
     #[arg(long, value_name = "FILE")]
@@ -90,6 +91,14 @@ impl Session {
 
     pub(crate) fn method<T: Real>(&self) -> Result<Option<Box<dyn Method<T>>>> {
         self.method.as_deref().map(majorant::method).transpose()
+    }
+
+    /// Whether arrays in `f64` may be iterated in `f32`.
+    pub(crate) fn precision(&self) -> majorant::Precision {
+        match self.precision {
+            Precision::Auto => majorant::Precision::Auto,
+            Precision::F32 | Precision::F64 => majorant::Precision::Full,
+        }
     }
 
     /// `stop` with the flags' changes.
@@ -135,7 +144,8 @@ impl Session {
     /// A driver with the flags' changes to `stop` and their checkpoints, which Ctrl-C interrupts.
     pub(crate) fn driver<'a, T: Real>(&'a self, stop: Stop, cx: &'a Context) -> Driver<'a, T> {
         let stop = self.remaining(stop);
-        let driver = Driver::new(stop).start_clock().context(cx).cancellation(Self::cancellation());
+        let driver = Driver::new(stop).start_clock().precision(self.precision());
+        let driver = driver.context(cx).cancellation(Self::cancellation());
         // Processes that each solve problems of their own have no checkpoint in common.
         let is_shared = cx.group().count() == cluster::group().count();
         let driver = if is_shared { driver.checkpoints(self.checkpoints()) } else { driver };

@@ -88,7 +88,7 @@ impl Model {
         metadata: &Metadata,
         session: &Session,
     ) -> Result<K> {
-        let mut task = task.penalty(self.penalty);
+        let mut task = task.penalty(self.penalty).precision(session.precision());
         if let Some(weight) = self.weight.0 {
             task = task.weight(weight);
         }

@@ -41,6 +41,10 @@ impl<T: Real> Method<T> for CondatVu {
         NAME
     }
 
+    fn single_precision(&self) -> Option<&dyn Method<f32>> {
+        Some(self)
+    }
+
     fn plan(&self, problem: &Problem<'_, T>) -> Result<Plan> {
         Algorithm::plan(NAME, problem, &[])
     }

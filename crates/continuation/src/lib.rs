@@ -15,7 +15,7 @@ pub use continuation::{Continuation, Trace};
 pub use frontier::{Frontier, Point};
 pub use majorant_core::{
     Array, Cancellation, Context, Driver, Error, ErrorKind, Iteration, Observer, Operator, OperatorExt,
-    Progress, Real, Report, Result, Run, Shape, Shaped, Status, Stop,
+    Precision, Progress, Real, Report, Result, Run, Shape, Shaped, Status, Stop,
 };
 pub use majorant_problem::{Evaluation, Method, MethodExt, Plan, Problem, Solution, Start, Term};
 pub use selection::{Choice, Selection};

@@ -30,7 +30,8 @@ pub mod vector;
 pub use array::Array;
 pub use context::{Context, Products, Scratch};
 pub use driver::{
-    Cancellation, CheckpointStore, Driver, Iteration, Observer, Progress, Report, Run, Status, Stop,
+    Cancellation, CheckpointStore, Driver, Iteration, Observer, Precision, Progress, Report, Run, Status,
+    Stop,
 };
 pub use error::{Error, ErrorKind, Result};
 pub use group::Group;

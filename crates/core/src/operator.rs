@@ -55,6 +55,12 @@ pub trait Operator<T: Real>: Shaped + Send + Sync {
         Structure::unknown()
     }
 
+    /// The same operator in `f32`, for [`Precision::Auto`](crate::Precision::Auto). Without one, which is the default,
+    /// its problems run in their own precision. A type that serves both answers `Some(Arc::new(self))`.
+    fn single_precision(&self) -> Option<Arc<dyn Operator<f32> + '_>> {
+        None
+    }
+
     /// Equal for all references to one operator, so that terms can share its products. The type's name
     /// tells a wrapper from the field at its own address.
     #[doc(hidden)]
@@ -83,6 +89,9 @@ macro_rules! forward_through {
             }
             fn structure(&self) -> Structure<'_, T> {
                 (**self).structure()
+            }
+            fn single_precision(&self) -> Option<Arc<dyn Operator<f32> + '_>> {
+                (**self).single_precision()
             }
             fn handle(&self) -> (usize, &'static str) {
                 (**self).handle()

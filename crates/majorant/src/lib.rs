@@ -30,9 +30,9 @@ pub use majorant_compare as compare;
 pub use majorant_core::internal;
 pub use majorant_core::{
     Array, Basis, Cancellation, CheckpointStore, Context, Driver, Error, ErrorKind, Extents, Fit, Group,
-    Iteration, Observer, Operator, OperatorExt, Products, Progress, Real, Report, Result, Run, Scratch,
-    Shape, Shaped, Spectrum, State, Status, Stop, Structure, Variable, check, check_adjoint, check_structure,
-    group, memory, vector,
+    Iteration, Observer, Operator, OperatorExt, Precision, Products, Progress, Real, Report, Result, Run,
+    Scratch, Shape, Shaped, Spectrum, State, Status, Stop, Structure, Variable, check, check_adjoint,
+    check_structure, group, memory, vector,
 };
 #[cfg(feature = "io")]
 pub use majorant_io as io;

@@ -1,6 +1,7 @@
 //! The elementwise product with an array.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use majorant_core::internal::kernels;
 use majorant_core::{
@@ -54,6 +55,14 @@ impl<T: Real> Operator<T> for Diagonal<'_, T> {
 
     fn adjoint(&self, y: &[T], out: &mut [T], cx: &Context) -> Result<()> {
         self.apply(y, out, cx)
+    }
+
+    fn single_precision(&self) -> Option<Arc<dyn Operator<f32> + '_>> {
+        Some(Arc::new(Diagonal {
+            values: Cow::Owned(self.values.cast()),
+            least: self.least,
+            most: self.most,
+        }))
     }
 
     fn structure(&self) -> Structure<'_, T> {

@@ -11,6 +11,7 @@ mod sampling;
 mod spectral;
 mod stencil;
 mod tomography;
+mod twin;
 mod wavelets;
 
 pub use algebra::{Adjoint, Chain, Compose, FnOperator, Stack, Sum};
@@ -36,5 +37,5 @@ pub use wavelets::{
 /// Unlike the rest of the crate, the filters and their helpers may change in any release.
 pub mod internal {
     pub use crate::convolution::Method;
-    pub use crate::spectral::{Filter, Placement, waves};
+    pub use crate::spectral::{Coefficients, Filter, Placement, waves};
 }

@@ -26,6 +26,9 @@ macro_rules! stencil_operator {
                 majorant_core::check::operands(self, out, y)?;
                 self.stencil.adjoint(y, out, false, cx)
             }
+            fn single_precision(&self) -> Option<std::sync::Arc<dyn majorant_core::Operator<f32> + '_>> {
+                Some(std::sync::Arc::new(self))
+            }
             fn structure(&self) -> majorant_core::Structure<'_, T> {
                 crate::stencil::structure(&self.stencil)
             }

@@ -68,6 +68,15 @@ pub trait Function<T: Real>: Described {
         None
     }
 
+    /// The same function in `f32`, for [`Precision::Auto`](majorant_core::Precision::Auto). Without one, which is the
+    /// default, its problems run in their own precision. A type that serves both answers `Some(self)`.
+    fn single_precision<'a>(self: Arc<Self>) -> Option<Arc<dyn Function<f32> + 'a>>
+    where
+        Self: 'a,
+    {
+        None
+    }
+
     /// For a function that [needs data](Facts::needs_data): fails on finite data that it cannot take.
     fn check_data(&self, _data: &[T]) -> Result<()> {
         Ok(())

@@ -93,7 +93,21 @@ impl<'a, T: Real> IntoPenalty<'a, T> for Penalty<'a, T> {
     }
 }
 
-impl<T: Real> Penalty<'_, T> {
+impl<'a, T: Real> Penalty<'a, T> {
+    /// The same penalty in `f32`, with copies of its arrays, if its function has a twin in that precision.
+    pub fn single_precision(&self) -> Option<Penalty<'a, f32>> {
+        let rounded =
+            |array: &Option<Cow<'_, Array<T>>>| array.as_ref().map(|array| Cow::Owned(array.cast()));
+        Some(Penalty {
+            function: self.function.clone().single_precision()?,
+            data: rounded(&self.data),
+            weights: rounded(&self.weights),
+            axes: self.axes.clone(),
+            weight: self.weight,
+            name: self.name.clone(),
+        })
+    }
+
     /// The weight of the whole penalty.
     pub fn weight(&self) -> f64 {
         self.weight

@@ -3,6 +3,8 @@
 //! A tile goes through three loops in cache: squared norms, the potential, and the spread of each group's
 //! weight over its elements. Only the second is compiled for each potential.
 
+use std::sync::Arc;
+
 use majorant_core::internal::kernels;
 use majorant_core::internal::simd::{Simd, SimdBase, Vector};
 use majorant_core::{Context, Real, Result, elementwise, precompiled, vectorized};
@@ -42,6 +44,13 @@ impl<T: Real, P: Potential> Function<T> for P {
         magnitudes(z, &mut out);
         elementwise!(out = |t| self.value(t));
         Ok(weighted_sum(&mut out, z.weights()) / z.layout().run() as f64)
+    }
+
+    fn single_precision<'a>(self: Arc<Self>) -> Option<Arc<dyn Function<f32> + 'a>>
+    where
+        Self: 'a,
+    {
+        Some(self)
     }
 
     fn smooth(&self) -> Option<&dyn Smooth<T>> {

@@ -11,6 +11,7 @@ pub mod engine;
 mod fingerprint;
 mod majorant;
 mod method;
+mod mixed;
 mod pedestal;
 mod preconditioner;
 mod problem;

@@ -3,10 +3,12 @@
 use std::fmt;
 
 use majorant_core::{
-    Array, Context, Driver, Error, Real, Report, Result, Run, Status, check, memory, precompiled, vector,
+    Array, Context, Driver, Error, Precision, Real, Report, Result, Run, Status, check, memory, precompiled,
+    vector,
 };
 
 use crate::engine::{Fallback, drive, limits};
+use crate::mixed::Twin;
 use crate::pedestal::Pedestal;
 use crate::{Problem, Start};
 
@@ -18,6 +20,12 @@ pub trait Method<T: Real>: Send + Sync {
     /// A text that tells it from every other method, and from itself with other settings. Without one, which is the
     /// default, work that it did in an earlier run is not reused.
     fn description(&self) -> Option<String> {
+        None
+    }
+
+    /// The same method in `f32`, for [`Precision::Auto`]. Without one, which is the default, it runs in the problem's
+    /// own precision. A type that serves both answers `Some(self)`.
+    fn single_precision(&self) -> Option<&dyn Method<f32>> {
         None
     }
 
@@ -96,6 +104,7 @@ pub trait MethodExt<T: Real>: Method<T> {
             plan,
             name,
             &|problem, from, cx| self.start(problem, from, cx),
+            self.single_precision(),
             from.into(),
             driver.into(),
         )
@@ -106,7 +115,7 @@ impl<T: Real, M: Method<T> + ?Sized> MethodExt<T> for M {}
 
 /// [`Method::start`].
 pub(crate) type Starter<'m, T> =
-    dyn for<'p> Fn(&'p Problem<'_, T>, Start<'_, T>, &Context) -> Result<Box<dyn Run<T> + 'p>> + 'm;
+    dyn for<'p> Fn(&'p Problem<'_, T>, Start<'_, T>, &Context) -> Result<Box<dyn Run<T> + 'p>> + Sync + 'm;
 
 precompiled! {
     /// Runs the method of this `name` to the end.
@@ -115,6 +124,7 @@ precompiled! {
         plan: Plan,
         name: &str,
         start: &Starter<'_, T>,
+        single: Option<&dyn Method<f32>>,
         from: Start<'_, T>,
         driver: Driver<'_, T>,
     ) -> Result<Solution<T>> {
@@ -125,11 +135,19 @@ precompiled! {
         let (mut driver, own) = (driver.start_clock(), Context::new());
         let cx = driver.given_context().unwrap_or(&own);
         let pedestal = Pedestal::find(problem, from, cx)?;
+        let inner = pedestal.as_ref().map_or(problem, Pedestal::lowered);
+        let single = single.filter(|_| driver.given_precision() == Precision::Auto);
+        let twin = single.and_then(|method| Twin::of(inner, method, *driver.stop()));
+        let start_inner = |from: Start<'_, T>, cx: &Context| match &twin {
+            Some(twin) => twin.start(inner, start, from, cx),
+            None => start(inner, from, cx),
+        };
         let (run, mut report) =
             drive(problem, (name, Fallback::WarmStart), from, &mut driver, &|from, cx| match &pedestal {
-                Some(pedestal) => pedestal.start(start, from, cx),
-                None => start(problem, from, cx),
+                Some(pedestal) => pedestal.start(|from| start_inner(from, cx), from, cx),
+                None => start_inner(from, cx),
             })?;
+        report.single_precision_iterations = twin.as_ref().map_or(0, Twin::steps);
         report.reason = reason;
         if let Some((method, reason)) = run.successor() {
             (report.method, report.reason) = (method, Some(reason));

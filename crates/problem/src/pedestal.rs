@@ -4,11 +4,11 @@
 //! `y − c L 1`, the offset is rounded once, and the method meets a problem without it.
 
 use majorant_core::internal::Buffer;
-use majorant_core::{Array, Context, Progress, Real, Result, Run, State, vector};
+use majorant_core::{Array, Context, Progress, Real, Result, Run, State, Stop, vector};
 use majorant_penalties::{Bounds, IntoPenalty, Penalty};
 
+use crate::engine::Started;
 use crate::engine::optimality::Scale;
-use crate::method::Starter;
 use crate::{Problem, Start, Term};
 
 /// A constant is taken off if it leaves at most this share of the data,
@@ -48,16 +48,21 @@ impl<'a, T: Real> Pedestal<'a, T> {
         Ok(Some(Self { level, lowered }))
     }
 
-    /// Starts a method on the problem in `ξ`, and shows its iterates as `x`.
+    /// The problem in `ξ`.
+    pub(crate) fn lowered(&self) -> &Problem<'a, T> {
+        &self.lowered
+    }
+
+    /// Makes a run on that problem with `start`, and shows its iterates as `x`.
     pub(crate) fn start<'p>(
-        &'p self,
-        start: &Starter<'_, T>,
+        &self,
+        start: impl FnOnce(Start<'_, T>) -> Started<'p, T>,
         from: Start<'_, T>,
         cx: &Context,
-    ) -> Result<Box<dyn Run<T> + 'p>> {
+    ) -> Started<'p, T> {
         let level = T::of(self.level);
         let given = from.given().map(|x| x.map(|x| x - level));
-        let run = start(&self.lowered, given.as_ref().map_or(from, |xi| from.moved_to(xi)), cx)?;
+        let run = start(given.as_ref().map_or(from, |xi| from.moved_to(xi)))?;
         let mut raised = Raised { x: Buffer::zeros(run.x().len())?, run, level };
         raised.follow(cx)?;
         Ok(Box::new(raised))
@@ -134,6 +139,10 @@ impl<T: Real> Run<T> for Raised<'_, T> {
 
     fn progress(&self) -> Progress {
         self.run.progress()
+    }
+
+    fn aim(&mut self, stop: &Stop) {
+        self.run.aim(stop);
     }
 
     fn appraise(&mut self, cx: &Context) -> Result<()> {

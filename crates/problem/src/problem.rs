@@ -140,6 +140,14 @@ impl<'a, T: Real> Problem<'a, T> {
             .collect()
     }
 
+    /// The same problem in `f32`, if every operator and function has a twin in that precision, and the data fit.
+    pub fn single_precision(&self) -> Option<Problem<'_, f32>> {
+        self.terms.iter().try_fold(Problem::new(&self.shape), |twin, term| {
+            let (operator, penalty) = (term.operator.single_precision()?, term.penalty.single_precision()?);
+            twin.add(operator, penalty, term.is_constraint()).ok()
+        })
+    }
+
     /// The same operators with other functions and sets.
     pub(crate) fn with_penalties(
         &self,

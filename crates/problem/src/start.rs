@@ -40,6 +40,11 @@ impl<'a, T: Real> Start<'a, T> {
         self.x
     }
 
+    /// Its first iterate and its dual variables in another precision.
+    pub(crate) fn cast<U: Real>(&self) -> (Option<Array<U>>, Vec<Option<Array<U>>>) {
+        (self.x.map(Array::cast), self.duals.iter().map(|dual| dual.as_ref().map(Array::cast)).collect())
+    }
+
     /// The same dual variables with another first iterate.
     pub(crate) fn moved_to(self, x: &'a Array<T>) -> Self {
         Self { x: Some(x), ..self }

@@ -53,8 +53,8 @@ impl MmStep {
         Err(Error::argument("the relaxation", theta, "a number above 0 and below 2"))
     }
 
-    /// Whether, on a convex problem, the search begins near the last step instead of at zero, as the papers'
-    /// does. Steps change slowly, so that is worth a second majorant. It is kept only if descent is proved.
+    /// Whether, on a convex problem, the search begins near the last step. The papers' begins at zero.
+    /// Steps change slowly, so that is worth a second majorant. It is kept only if descent is proved.
     pub fn predicted(self, predicted: bool) -> Self {
         Self { predicted, ..self }
     }
@@ -85,11 +85,11 @@ impl MmStep {
         s: &[f64],
     ) -> Result<Vec<f64>> {
         loop {
-            // u = −B†∇f
+            // −B†∇f
             let change = majorant.minimizer();
             let trial: Vec<f64> =
                 s.iter().zip(change).map(|(s, change)| s + self.relaxation * change).collect();
-            // The constraints that the trial violates join the set I, and add their curvature to B.
+            // The constraints that the trial violates become active, and add their curvature to B.
             let has_grown = f.widen(majorant, &trial)?;
             if !has_grown {
                 return Ok(trial);

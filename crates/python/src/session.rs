@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use majorant::{Cancellation, Checkpoints, Context, Driver, Error, Iteration, Method, Stop};
+use majorant::{Cancellation, Checkpoints, Context, Driver, Error, Iteration, Method, Precision, Stop};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
@@ -55,6 +55,7 @@ pub(crate) struct Session {
     pub(crate) cx: Context,
     pub(crate) cancellation: Cancellation,
     pub(crate) time_limit: Option<Duration>,
+    pub(crate) precision: Precision,
     tolerance: Option<f64>,
     gradient_norm: Option<f64>,
     max_iterations: Option<usize>,
@@ -84,6 +85,10 @@ impl Session {
         Ok(Self {
             cx: options.count("threads")?.map_or_else(|| Ok(Context::new()), Context::with_threads)?,
             time_limit: options.number("time_limit")?.map(seconds).transpose()?,
+            precision: match options.text("_precision")?.as_deref() {
+                None | Some("auto") => Precision::Auto,
+                Some(_) => Precision::Full,
+            },
             tolerance: options.number("tolerance")?,
             gradient_norm: options.number("gradient_norm")?,
             max_iterations: options.count("max_iterations")?,
@@ -131,6 +136,7 @@ impl Session {
     pub(crate) fn driver<T: Number>(&self, stop: Stop) -> Driver<'_, T> {
         let stop = self.stop(stop);
         let mut driver = Driver::new(stop).context(&self.cx).cancellation(self.cancellation.clone());
+        driver = driver.precision(self.precision);
         if let Some(files) = &self.checkpoints {
             driver = driver.checkpoints(files);
         }

@@ -112,7 +112,7 @@ impl<T: Number> Job<'_, '_, T> {
         if let Some([lower, upper]) = bounds {
             task = task.bounds(lower.unwrap_or(f64::NEG_INFINITY), upper.unwrap_or(f64::INFINITY));
         }
-        let task = task.watch(|stage| session.show(stage, None));
+        let task = task.precision(session.precision).watch(|stage| session.show(stage, None));
         let figure = options.path("figure")?;
         options.finish()?;
         figure.iter().try_for_each(majorant::figures::check_target)?;

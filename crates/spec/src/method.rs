@@ -1,6 +1,6 @@
 //! A method from one line of text.
 
-use majorant_core::{Error, Real, Result};
+use majorant_core::{Error, Real, Result, precompiled};
 use majorant_problem::Method;
 
 use crate::advice::Advised;
@@ -17,6 +17,15 @@ use crate::tree::Spec;
 /// # Ok::<(), majorant::Error>(())
 /// ```
 pub fn method<T: Real>(description: &str) -> Result<Box<dyn Method<T>>> {
+    precompiled! {
+        fn once<T>(description: &str) -> Result<Box<dyn Method<T>>> {
+            parse(description)
+        }
+    }
+    once(description)
+}
+
+fn parse<T: Real>(description: &str) -> Result<Box<dyn Method<T>>> {
     let mut parts = description.split(':').map(str::trim);
     let mut entries = vec![("method", Spec::from(parts.next().unwrap_or_default()))];
     for setting in parts {
@@ -26,8 +35,10 @@ pub fn method<T: Real>(description: &str) -> Result<Box<dyn Method<T>>> {
         entries.push((key.trim(), typed(value.trim())));
     }
     let table = Spec::table(entries);
-    let method = methods::from_table(&Value::root(&Source::default(), "the method", &table), &[])?;
-    Ok(Box::new(Advised { method, description: Some(description.to_owned()) }))
+    let source = Source::default();
+    let value = Value::root(&source, "the method", &table);
+    let (method, single) = (methods::from_table(&value, &[])?, methods::from_table(&value, &[])?);
+    Ok(Box::new(Advised { method, single, description: Some(description.to_owned()) }))
 }
 
 /// A finite number, a flag, or else a word.

@@ -13,7 +13,7 @@ mod subspace;
 pub use directions::{Directions, MemoryGradient};
 pub use majorant_core::{
     Array, Cancellation, Context, Driver, Error, ErrorKind, Iteration, Observer, Operator, OperatorExt,
-    Progress, Real, Report, Result, Run, Shape, Shaped, State, Status, Stop, Variable,
+    Precision, Progress, Real, Report, Result, Run, Shape, Shaped, State, Status, Stop, Variable,
 };
 pub use majorant_problem::{
     Evaluation, GemanReynolds, GemanYang, Majorant, Method, MethodExt, MmStep, Model, Plan, Preconditioner,

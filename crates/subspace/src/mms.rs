@@ -198,6 +198,10 @@ macro_rules! method_by_itself {
                 $name
             }
 
+            fn single_precision(&self) -> Option<&dyn Method<f32>> {
+                Some(self)
+            }
+
             fn plan(&self, problem: &Problem<'_, T>) -> Result<Plan> {
                 Mms::new().$setter(Clone::clone(self)).plan(problem)
             }

@@ -22,7 +22,7 @@ impl<'p, T: Real> DirectionRule<'p, T> for Subspace<'p, T> {
 
     fn choose(
         &mut self,
-        at: &Iterate<'p, T>,
+        at: &mut Iterate<'p, T>,
         d: &mut [CachedVector<T>],
         _: &mut [f64],
         cx: &Context,

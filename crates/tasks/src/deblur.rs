@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
-use majorant_core::{Array, Driver, Error, Real, Result, Shape, Stop, check};
+use majorant_core::{Array, Driver, Error, Precision, Real, Result, Shape, Stop, check, precompiled};
 use majorant_operators::{Boundary, Convolution};
 
 use super::measured::Measured;
@@ -74,11 +74,27 @@ impl<'a, T: Real> Configured<'a, T> for Deblur<'a, T> {
         &mut self.settings
     }
 
+    fn given_precision(&self) -> Precision {
+        self.settings.precision
+    }
+
     fn default_stop(&self) -> Stop {
         prior::stop(self.settings.prior)
     }
 
     fn restore(&self, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
+        restore(self, y, driver)
+    }
+}
+
+precompiled! {
+    fn restore<T>(task: &Deblur<'_, T>, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
+        task.recover(y, driver)
+    }
+}
+
+impl<T: Real> Deblur<'_, T> {
+    fn recover(&self, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
         sizes::check_psf_size(self.psf.shape(), y.shape())?;
         picture::restore(y, &self.settings, driver, |dims, spatial, warnings| {
             let psf = psf::normalised(self.psf, dims, spatial)?;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use majorant_core::{Array, Driver, Real, Result, Stop};
+use majorant_core::{Array, Driver, Precision, Real, Result, Stop, precompiled};
 use majorant_operators::Identity;
 
 use super::measured::Measured;
@@ -32,11 +32,27 @@ impl<'a, T: Real> Configured<'a, T> for Denoise<'a, T> {
         &mut self.settings
     }
 
+    fn given_precision(&self) -> Precision {
+        self.settings.precision
+    }
+
     fn default_stop(&self) -> Stop {
         prior::stop(self.settings.prior)
     }
 
     fn restore(&self, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
+        restore(self, y, driver)
+    }
+}
+
+precompiled! {
+    fn restore<T>(task: &Denoise<'_, T>, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
+        task.recover(y, driver)
+    }
+}
+
+impl<T: Real> Denoise<'_, T> {
+    fn recover(&self, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
         picture::restore(y, &self.settings, driver, |_, _, _| Ok(Sharp))
     }
 }

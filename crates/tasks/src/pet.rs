@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use majorant_core::{Array, Context, Driver, Error, Operator, Real, Result, Shape, Shaped};
+use majorant_core::{
+    Array, Context, Driver, Error, Operator, Precision, Real, Result, Shape, Shaped, precompiled,
+};
 use majorant_operators::Pet;
 
 use super::measured::{Measured, contrast};
@@ -87,7 +89,23 @@ impl<'a, T: Real> Configured<'a, T> for PetScan<'a, T> {
         &mut self.settings
     }
 
+    fn given_precision(&self) -> Precision {
+        self.settings.precision
+    }
+
     fn restore(&self, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
+        restore(self, y, driver)
+    }
+}
+
+precompiled! {
+    fn restore<T>(task: &PetScan<'_, T>, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
+        task.recover(y, driver)
+    }
+}
+
+impl<T: Real> PetScan<'_, T> {
+    fn recover(&self, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
         let own = Context::new();
         let cx = driver.given_context().unwrap_or(&own);
         self.check(y.shape())?;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use majorant_core::{Array, Driver, Real, Result, Stop};
+use majorant_core::{Array, Driver, Precision, Real, Result, Stop};
 use majorant_problem::Method;
 use majorant_spec::Auto;
 
@@ -30,11 +30,14 @@ mod sealed {
         pub(crate) channels: Option<usize>,
         pub(crate) spacing: Option<Vec<f64>>,
         pub(crate) method: Arc<dyn Method<T> + 'a>,
+        pub(crate) precision: Precision,
         pub(crate) watcher: Watcher<'a>,
     }
 
     pub trait Configured<'a, T: Real>: Sized {
         fn settings(&mut self) -> &mut Settings<'a, T>;
+
+        fn given_precision(&self) -> Precision;
 
         /// The default rule of this task.
         fn default_stop(&self) -> Stop {
@@ -58,6 +61,7 @@ impl<T: Real> Default for Settings<'_, T> {
             channels: None,
             spacing: None,
             method: Arc::new(Auto::new()),
+            precision: Precision::Auto,
             watcher: Arc::new(|_| {}),
         }
     }
@@ -142,6 +146,13 @@ pub trait Task<'a, T: Real>: Configured<'a, T> {
         self
     }
 
+    /// Says whether data in `f64` may be iterated in `f32`, whatever the driver says. The default is [`Precision::Auto`].
+    #[must_use]
+    fn precision(mut self, precision: Precision) -> Self {
+        self.settings().precision = precision;
+        self
+    }
+
     /// Tells `watcher`, in a few words, of each stage that comes before the solve.
     #[must_use]
     fn watch(mut self, watcher: impl Fn(&str) + Send + Sync + 'a) -> Self {
@@ -162,7 +173,7 @@ pub trait Task<'a, T: Real>: Configured<'a, T> {
     /// The same under a [`Driver`] or a [`Stop`] rule. Its threads, cancellation and time limit hold for the
     /// set-up and the search for a weight too; all else for the solve alone.
     fn run_with<'d>(&self, y: &Array<T>, driver: impl Into<Driver<'d, T>>) -> Result<Restoration<T>> {
-        self.restore(y, driver.into().start_clock())
+        self.restore(y, driver.into().precision(self.given_precision()).start_clock())
     }
 }
 

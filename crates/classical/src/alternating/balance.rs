@@ -25,7 +25,7 @@ const LEAST_SHARE: f64 = 1e-3;
 /// The most by which a `ρ` may stray from its first value.
 const RANGE: f64 = 1e6;
 
-/// The parts of `tree`, with their first curvatures and as yet no arrays. The blocks' are multiplied by `factor`.
+/// The parts of `tree`, with their first curvatures and as yet no blocks' arrays. The blocks' are multiplied by `factor`.
 pub(super) fn parts<T: Real>(
     tree: &Tree<'_, T>,
     x: &CachedVector<T>,
@@ -59,7 +59,8 @@ pub(super) fn parts<T: Real>(
         // A probe of a tiny problem can miss an operator, whose norm then serves.
         let gain = sums[0].max(leaf.norm(cx)?.powi(2)) / size;
         let curvature = if curvature.is_normal() { curvature } else { 0.0 };
-        parts.push(SplitTerm { kind, curvature, gain, s: Buffer::default(), p: Buffer::default() });
+        let p = Buffer::zeros(if kind == Some(Kind::Quadratic) { leaf.size() } else { 0 })?;
+        parts.push(SplitTerm { kind, curvature, gain, s: Buffer::default(), p });
     }
     let trace = |kind: Kind| -> f64 {
         parts.iter().filter(|part| part.kind == Some(kind)).map(|part| part.curvature * part.gain).sum()
@@ -117,7 +118,7 @@ impl<T: Real> Variable for Anchor<T> {
 impl<T: Real> Tuner<T> {
     pub(super) fn new(parts: &[SplitTerm<T>], cx: &Context) -> Result<Self> {
         let anchor = |part: &SplitTerm<T>| {
-            let (u, p) = (Buffer::zeros(part.p.len())?, Buffer::zeros(part.p.len())?);
+            let (u, p) = (Buffer::zeros(part.s.len())?, Buffer::zeros(part.s.len())?);
             let mut anchor = Anchor { u, p, first_rho: part.curvature };
             if part.is_block() {
                 anchor.follow(part, cx)?;

@@ -4,6 +4,7 @@ mod balance;
 mod part;
 mod residuals;
 mod run;
+mod schedule;
 mod system;
 
 use majorant_core::{Context, Error, Real, Result, Run, check, precompiled};
@@ -82,6 +83,10 @@ macro_rules! method {
                 $name
             }
 
+            fn single_precision(&self) -> Option<&dyn Method<f32>> {
+                Some(self)
+            }
+
             fn plan(&self, problem: &Problem<'_, T>) -> Result<Plan> {
                 plan($name, problem)
             }
@@ -134,7 +139,7 @@ fn plan<T: Real>(method: &str, problem: &Problem<'_, T>) -> Result<Plan> {
     let blocks =
         tree.leaves.iter().filter(|leaf| Kind::of(leaf) == Some(Kind::Block)).map(|leaf| leaf.size());
     let counts =
-        [(4, blocks.fold(0, usize::saturating_add)), (4, tree.cached_size()), (6, problem.shape().size())];
+        [(4, blocks.fold(0, usize::saturating_add)), (6, tree.cached_size()), (6, problem.shape().size())];
     Ok(Plan::holding::<T>(
         counts.into_iter().fold(0, |sum, (count, size)| size.saturating_mul(count).saturating_add(sum)),
     ))

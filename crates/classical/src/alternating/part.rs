@@ -7,7 +7,7 @@ use majorant_core::internal::{Buffer, kernels};
 use majorant_core::{
     Context, Real, Result, State, Variable, check, elementwise, keep, precompiled, vector, vectorized,
 };
-use majorant_problem::engine::{Accumulator, CachedVector, Leaf, Pass, Visit};
+use majorant_problem::engine::{Accumulator, CachedVector, Leaf, Pass, Site, Visit};
 
 /// How a leaf is treated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +26,8 @@ impl Kind {
     }
 }
 
-/// See the module. Its arrays are in the order of tiles, and are empty unless it is a block.
+/// See the module. Its arrays are in the order of tiles. A quadratic term has no `s`, and keeps as `p` its `z` at the
+/// last time that the gradient was computed afresh.
 #[derive(Debug)]
 pub(super) struct SplitTerm<T> {
     pub(super) kind: Option<Kind>,
@@ -98,18 +99,27 @@ impl<T: Real> SplitTerm<T> {
 
     /// Adds its share of the augmented Lagrangian's gradient: `∇f(z)`, or for a block `u + ρ (z − p)`.
     pub(super) fn gradient(
-        &self,
+        &mut self,
         leaf: &Leaf<'_, T>,
         x: &CachedVector<T>,
         accumulator: Accumulator<'_, T>,
         cx: &Context,
     ) -> Result<()> {
         let Some(kind) = self.kind else { return Ok(()) };
-        leaf.sweep(Pass::new(2).accumulating(accumulator), cx, &|Visit { at, mut spare, sink, .. }| {
+        let pass = Pass::new(2).accumulating(accumulator);
+        if kind == Kind::Quadratic {
+            return leaf.sweep(
+                pass.states([&mut self.p]),
+                cx,
+                &|Visit { at, mut spare, sink, states: [z, ..], .. }| {
+                    let out = spare.take();
+                    at.write_point(x, z);
+                    at.gradient(z, out).map(|_| sink.add(leaf.weight, out))
+                },
+            );
+        }
+        leaf.sweep(pass, cx, &|Visit { at, mut spare, sink, .. }| {
             let (z, out) = (at.point(x, spare.take()), spare.take());
-            if kind == Kind::Quadratic {
-                return at.gradient(z, out).map(|_| sink.add(leaf.weight, out));
-            }
             let (s, p) = (at.share(&self.s), at.share(&self.p));
             elementwise!(out = |_, z, s, p| (s - p) + (z - p));
             sink.add(self.curvature, out);
@@ -135,6 +145,34 @@ impl<T: Real> SplitTerm<T> {
             }
             Ok(())
         })
+    }
+
+    /// Writes a quadratic term's `z` to `p` and its gradient to `u`, for an `x` that has `moved` since it kept its `z`.
+    pub(super) fn write_quadratic(
+        &self,
+        at: Site<'_, T>,
+        moved: &CachedVector<T>,
+        p: &mut [T],
+        u: &mut [T],
+    ) -> Result<()> {
+        kernels::combine(p, T::ONE, at.share(&self.p), T::ONE, at.image(moved, u));
+        at.gradient(p, u).map(drop)
+    }
+
+    /// That gradient with its weight, in row-major order.
+    pub(super) fn quadratic_dual(
+        &self,
+        leaf: &Leaf<'_, T>,
+        moved: &CachedVector<T>,
+        cx: &Context,
+    ) -> Result<Vec<T>> {
+        let mut tiled = cx.scratch(leaf.size())?;
+        leaf.sweep(
+            Pass::new(1).states([&mut tiled]),
+            cx,
+            &|Visit { at, mut spare, states: [u, ..], .. }| self.write_quadratic(at, moved, spare.take(), u),
+        )?;
+        Ok(leaf.untiled(&tiled, leaf.weight))
     }
 
     /// Changes a block's `ρ`, and keeps `p` and `u` as they are.

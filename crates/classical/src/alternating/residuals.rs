@@ -3,12 +3,15 @@
 use majorant_core::internal::kernels;
 use majorant_core::{Context, Progress, Real, Result, State, Variable, keep, vector};
 use majorant_problem::engine::optimality::{DualResidual, Monitor, Sums, TermSums};
-use majorant_problem::engine::{Accumulator, CachedVector, Leaf, Pass, Split, Tree, Visit};
+use majorant_problem::engine::{Accumulator, CachedVector, Pass, Split, Visit};
 
 use super::part::{Kind, SplitTerm};
 
 /// Measurements without a gain after which rounding is taken to have won, if the residual is near the precision.
 const PATIENCE: usize = 100;
+
+/// The quadratic terms' dual variables do not see the rounding of `x`, which leaves about this share of the usual error.
+const ROUNDING_SHARE: f64 = 0.1;
 
 /// See the module.
 #[derive(Debug)]
@@ -16,11 +19,6 @@ pub(super) struct Residuals {
     monitor: Monitor,
     /// The residual at the last measurement.
     residual: f64,
-}
-
-/// Whether the leaf is a bound that every iterate meets.
-fn is_met<T: Real>(tree: &Tree<'_, T>, leaf: &Leaf<'_, T>) -> bool {
-    tree.bounds().is_some() && leaf.term.bounds().is_some()
 }
 
 impl Residuals {
@@ -41,7 +39,7 @@ impl Residuals {
         cx: &Context,
     ) -> Result<Progress> {
         let mut sums = Sums::new(tree.leaves.len());
-        for (index, leaf) in tree.leaves.iter().enumerate().filter(|(_, leaf)| !is_met(tree, leaf)) {
+        for (index, leaf) in tree.leaves.iter().enumerate().filter(|(_, leaf)| !tree.clips_to(leaf)) {
             let pass = sums.gathering(index, Pass::new(1));
             leaf.sweep(pass, cx, &|Visit { at, mut spare, sums, maxima, .. }| {
                 TermSums::of_input(at, at.point(shown, spare.take()), maxima)?.add_to(sums);
@@ -54,25 +52,25 @@ impl Residuals {
     }
 
     /// How near the iterate `shown` is to a solution, at the cost of one adjoint product. The quadratic terms'
-    /// dual variables are their gradients at `x`, where they nearly cancel the blocks'.
+    /// dual variables are their gradients at `x`, where they nearly cancel the blocks'. They follow from how far `x`
+    /// has `moved`, which unlike `x` itself has kept its last digits.
     pub(super) fn measure<T: Real>(
         &mut self,
         Split { tree, .. }: &Split<'_, T>,
         parts: &[SplitTerm<T>],
-        [x, shown]: [&CachedVector<T>; 2],
+        [moved, shown]: [&CachedVector<T>; 2],
         cx: &Context,
     ) -> Result<Progress> {
         let mut sums = Sums::new(parts.len());
         let mut gather = |index: usize, accumulator: Accumulator<'_, T>| {
             let (leaf, part) = (&tree.leaves[index], &parts[index]);
             let Some(kind) = part.kind else { return Ok(()) };
-            let is_met = is_met(tree, leaf);
+            let is_met = tree.clips_to(leaf);
             let pass = sums.gathering(index, Pass::new(3).accumulating(accumulator));
             leaf.sweep(pass, cx, &|Visit { at, mut spare, sink, sums, maxima, .. }| {
                 let (z, p, u) = (at.point(shown, spare.take()), spare.take(), spare.take());
                 let scale = if kind == Kind::Quadratic {
-                    at.write_point(x, p);
-                    at.gradient(p, u)?;
+                    part.write_quadratic(at, moved, p, u)?;
                     leaf.weight
                 } else {
                     p.copy_from_slice(at.share(&part.p));
@@ -86,15 +84,15 @@ impl Residuals {
             })
         };
         // The duality gap gives the bounds their best multiplier, so their own comes last.
-        let mut sum = cx.scratch(x.root().len())?;
+        let mut sum = cx.scratch(shown.root().len())?;
         let largest_term = tree.apply_adjoints(&mut sum, cx, |index, accumulator| {
-            if is_met(tree, &tree.leaves[index]) { Ok(()) } else { gather(index, accumulator) }
+            if tree.clips_to(&tree.leaves[index]) { Ok(()) } else { gather(index, accumulator) }
         })?;
         let slack = match tree.bounds().filter(|(lower, upper)| lower.is_finite() && upper.is_finite()) {
             None => None,
             finite => DualResidual::within(finite, shown.root(), &sum, cx)?.slack,
         };
-        for index in (0..parts.len()).filter(|&index| is_met(tree, &tree.leaves[index])) {
+        for index in (0..parts.len()).filter(|&index| tree.clips_to(&tree.leaves[index])) {
             gather(index, Accumulator { target: &mut sum, written: &mut true })?;
         }
         sums.close(cx)?;
@@ -103,9 +101,10 @@ impl Residuals {
         let stiffness = |index: usize| parts[index].curvature;
         self.monitor.follow(shown.root(), cx)?;
         let optimality = self.monitor.measure(tree, &sums, residual, &stiffness, cx)?;
-        let end = self.monitor.diagnose(tree, x, &optimality, &stiffness, cx)?;
-        self.residual = optimality.progress().residual();
-        Ok(optimality.progress().ending_if(end))
+        let end = self.monitor.diagnose(tree, shown, &optimality, &stiffness, cx)?;
+        let progress = optimality.progress();
+        self.residual = progress.residual();
+        Ok(progress.with_rounding(ROUNDING_SHARE * progress.rounding()).ending_if(end))
     }
 }
 

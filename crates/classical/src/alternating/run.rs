@@ -1,20 +1,21 @@
 //! One run: a linear solve, a move of each block, and now and then the residuals and a review of the `ρ`s.
 
 use majorant_core::internal::{Buffer, kernels};
-use majorant_core::{Context, Progress, Real, Result, Run, State, Status, keep, vector};
+use majorant_core::{Context, Progress, Real, Result, Run, State, Status, Stop, keep, vector};
 use majorant_problem::engine::{CachedVector, Split};
 use majorant_problem::{Problem, Start};
 
 use super::Settings;
 use super::balance::{self, Tuner};
-use super::part::SplitTerm;
+use super::part::{Kind, SplitTerm};
 use super::residuals::Residuals;
+use super::schedule::Schedule;
 use super::system::System;
 
-/// Iterations between measurements of the residuals, which cost products. Each also clears the recurrences of their drift.
-const PERIOD: usize = 10;
+/// The most iterations in which the gradient follows by recurrence, and so drifts.
+const LONGEST_RECURRENCE: usize = 50;
 
-/// The same where conjugate gradients make an iteration dearer than a measurement.
+/// Iterations between measurements, where conjugate gradients make an iteration dearer than a measurement.
 const INEXACT_PERIOD: usize = 5;
 
 /// Iterations before the first review of the `ρ`s. Each later wait is longer, so that they settle.
@@ -28,8 +29,11 @@ pub(super) struct AdmmRun<'p, T: Real> {
     system: System<T>,
     balance: Option<Tuner<T>>,
     residuals: Residuals,
+    schedule: Schedule,
     /// The solution of the last linear system. Its images are right only when something reads them.
     x: CachedVector<T>,
+    /// How far it has moved since the gradient was last computed afresh.
+    moved: CachedVector<T>,
     /// The gradient of the augmented Lagrangian at `x`.
     gradient: Buffer<T>,
     /// The `y` of PPXA+.
@@ -65,9 +69,11 @@ impl<'p, T: Real> AdmmRun<'p, T> {
             settings,
             system: System::new(tree, &parts, &x, settings.relaxation, cx)?,
             balance: settings.balanced.then(|| Tuner::new(&parts, cx)).transpose()?,
+            moved: tree.zero_vector()?,
             gradient: Buffer::zeros(x.root().len())?,
             average: settings.averaged.then(|| Buffer::copied(x.root())).transpose()?,
             progress: Progress::new(f64::INFINITY, f64::INFINITY),
+            schedule: Schedule::new(Stop::default()),
             is_stale: false,
             count: 0,
             next_review: FIRST_REVIEW,
@@ -77,12 +83,13 @@ impl<'p, T: Real> AdmmRun<'p, T> {
             x,
             shown,
         };
-        run.measure(cx)?;
-        run.refresh(cx).map(|()| run)
+        run.refresh(cx)?;
+        run.measure(cx).map(|()| run)
     }
 
     /// Computes the gradient from `x` and its images.
     fn refresh(&mut self, cx: &Context) -> Result<()> {
+        self.moved.combine(0.0, &[], cx)?;
         let Self { split: Split { tree, .. }, parts, x, gradient, .. } = self;
         tree.apply_adjoints(gradient, cx, |index, accumulator| {
             parts[index].gradient(&tree.leaves[index], x, accumulator, cx)
@@ -93,7 +100,7 @@ impl<'p, T: Real> AdmmRun<'p, T> {
     fn measure(&mut self, cx: &Context) -> Result<()> {
         self.shown.iter_mut().try_for_each(|shown| self.split.tree.apply_operators(shown, cx))?;
         let shown = self.shown.as_ref().unwrap_or(&self.x);
-        self.progress = self.residuals.measure(&self.split, &self.parts, [&self.x, shown], cx)?;
+        self.progress = self.residuals.measure(&self.split, &self.parts, [&self.moved, shown], cx)?;
         self.is_stale = false;
         Ok(())
     }
@@ -116,7 +123,8 @@ impl<'p, T: Real> AdmmRun<'p, T> {
 
     /// Balances the `ρ`s.
     fn review(&mut self, cx: &Context) -> Result<()> {
-        self.next_review = self.count * 13 / 10 + FIRST_REVIEW;
+        self.next_review = (self.count * 13 / 10 + FIRST_REVIEW)
+            .next_multiple_of(if self.system.is_exact() { FIRST_REVIEW } else { INEXACT_PERIOD });
         let Some(balance) = &mut self.balance else { return Ok(()) };
         if balance.review(&mut self.parts, cx)? {
             self.system.rebuild(&self.split.tree, &self.parts, &self.x, cx)?;
@@ -133,17 +141,33 @@ impl<T: Real> Run<T> for AdmmRun<'_, T> {
             return Ok(());
         }
         self.count += 1;
-        let is_measured =
-            self.count.is_multiple_of(if self.system.is_exact() { PERIOD } else { INEXACT_PERIOD });
-        self.system.solve((&self.split.tree, &self.parts), (&mut self.gradient, norm), &mut self.x, cx)?;
+        let is_exact = self.system.is_exact();
+        let is_measured = if is_exact {
+            self.schedule.is_due(self.count)
+        } else {
+            self.count.is_multiple_of(INEXACT_PERIOD)
+        };
+        let is_reviewed = self.count >= self.next_review;
+        // After an exact solve the gradient is what the blocks' moves add to it, so quadratic terms take no adjoint.
+        let recurs = is_exact && !is_reviewed && !self.count.is_multiple_of(LONGEST_RECURRENCE);
+        self.system.solve(
+            (&self.split.tree, &self.parts),
+            (&mut self.gradient, norm),
+            [&mut self.x, &mut self.moved],
+            cx,
+        )?;
 
         let Self { split: Split { tree, .. }, parts, x, gradient, .. } = self;
         let is_read = tree.leaves.iter().zip(&*parts).any(|(leaf, part)| part.is_block() && leaf.is_stored());
-        if is_measured || (is_read && self.system.is_exact()) {
+        let needs_images =
+            if is_exact { is_read || !recurs || (is_measured && self.shown.is_none()) } else { is_measured };
+        if needs_images {
             tree.apply_operators(x, cx)?;
         }
-        // After an exact solve the gradient is what the blocks' moves add to it, so quadratic terms take no adjoint.
-        let (recurs, relaxation) = (self.system.is_exact() && !is_measured, self.settings.relaxation);
+        if is_measured && is_exact {
+            tree.apply_operators(&mut self.moved, cx)?;
+        }
+        let relaxation = self.settings.relaxation;
         if recurs {
             tree.apply_adjoints(gradient, cx, |index, accumulator| {
                 parts[index].advance(&tree.leaves[index], x, relaxation, Some(accumulator), cx)
@@ -158,8 +182,9 @@ impl<T: Real> Run<T> for AdmmRun<'_, T> {
         self.is_stale = true;
         if is_measured {
             self.measure(cx)?;
+            self.schedule.record(self.count, &self.progress);
         }
-        if is_measured && self.count >= self.next_review {
+        if is_reviewed {
             self.review(cx)?;
         }
         if recurs { Ok(()) } else { self.refresh(cx) }
@@ -167,6 +192,10 @@ impl<T: Real> Run<T> for AdmmRun<'_, T> {
 
     fn progress(&self) -> Progress {
         self.progress
+    }
+
+    fn aim(&mut self, stop: &Stop) {
+        self.schedule.stop = *stop;
     }
 
     fn appraise(&mut self, cx: &Context) -> Result<()> {
@@ -187,8 +216,16 @@ impl<T: Real> Run<T> for AdmmRun<'_, T> {
     }
 
     fn dual(&self, term: usize, cx: &Context) -> Result<Option<Vec<T>>> {
-        let block = self.parts.get(term).filter(|part| part.is_block());
-        block.map(|block| block.dual(&self.split.tree.leaves[term], cx)).transpose()
+        let Some((part, leaf)) = self.parts.get(term).zip(self.split.tree.leaves.get(term)) else {
+            return Ok(None);
+        };
+        Ok(match part.kind {
+            Some(Kind::Block) => Some(part.dual(leaf, cx)?),
+            Some(Kind::Quadratic) => {
+                Some(part.quadratic_dual(leaf, &self.split.tree.cached_from(self.moved.root(), cx)?, cx)?)
+            }
+            None => None,
+        })
     }
 
     /// A block's `ρ` and `u` follow its weight, so that `s` and `p` stay as they are.
@@ -210,15 +247,16 @@ impl<T: Real> Run<T> for AdmmRun<'_, T> {
         self.system.rebuild(&self.split.tree, &self.parts, &self.x, cx)?;
         (self.count, self.next_review) = (0, FIRST_REVIEW);
         self.residuals.restart();
-        self.measure(cx)?;
-        self.refresh(cx).map(|()| true)
+        self.schedule = Schedule::new(self.schedule.stop);
+        self.refresh(cx)?;
+        self.measure(cx).map(|()| true)
     }
 
     fn checkpoint(&mut self, state: &mut State<'_>, cx: &Context) -> Result<()> {
         state.require(self.settings)?;
         state.keep(&mut self.parts[..])?;
         state.keep(self.balance.as_mut_slice())?;
-        keep!(state, self: split, system, residuals, x, gradient, average, shown, progress, is_stale, count, next_review; except settings, parts, balance)?;
+        keep!(state, self: split, system, residuals, schedule, x, moved, gradient, average, shown, progress, is_stale, count, next_review; except settings, parts, balance)?;
         if state.is_restoring() {
             self.system.rebuild(&self.split.tree, &self.parts, &self.x, cx)
         } else {

@@ -107,18 +107,22 @@ impl<T: Real> System<T> {
         self.direction.is_none()
     }
 
-    /// Adds `d` to `x`, where `g` has this `norm` and is used up. An exact solve moves only the root of `x`.
+    /// Adds `d` to `x` and to `moved`, where `g` has this `norm` and is used up. An exact solve changes only their roots.
     pub(super) fn solve(
         &mut self,
         (tree, parts): (&Tree<'_, T>, &[SplitTerm<T>]),
         (g, norm): (&mut [T], f64),
-        x: &mut CachedVector<T>,
+        [x, moved]: [&mut CachedVector<T>; 2],
         cx: &Context,
     ) -> Result<()> {
         let mut work = cx.scratch(g.len())?;
         let Some(direction) = &mut self.direction else {
             self.inverse.descend(g, norm, &mut work, cx)?;
-            return vector::add_scaled(x.root_mut(), 1.0, &work, cx);
+            let [] = vector::pass(work.len(), [x.root_mut(), moved.root_mut()], cx, |range, sums| {
+                sums.into_iter().for_each(|sum| kernels::add_scaled(sum, T::ONE, &work[range.clone()]));
+                []
+            })?;
+            return Ok(());
         };
         let (mut left, mut energy) = (norm, f64::INFINITY);
         for _ in 0..MOST_STEPS {
@@ -137,6 +141,7 @@ impl<T: Real> System<T> {
                 break;
             }
             x.combine(1.0, &[(length, direction)], cx)?;
+            moved.combine(1.0, &[(length, direction)], cx)?;
             vector::add_scaled(g, length, &work, cx)?;
             left = vector::norm(g, cx)?;
         }

@@ -87,6 +87,10 @@ impl<T: Real> Method<T> for Fista {
         "fista"
     }
 
+    fn single_precision(&self) -> Option<&dyn Method<f32>> {
+        Some(self)
+    }
+
     fn plan(&self, problem: &Problem<'_, T>) -> Result<Plan> {
         let split = self.split(problem)?;
         let duals = split.leaves(Side::Dual).map(|(_, leaf)| leaf.size().saturating_mul(2));

@@ -3,14 +3,14 @@
 use std::fmt;
 use std::sync::Arc;
 
-use majorant_core::{Context, Real, Result, Run, precompiled};
+use majorant_core::{Context, Error, Real, Result, Run, precompiled};
 use majorant_problem::engine::{self, Descent, Iterate, Objective, PreconditionerState, Started, Tree};
 use majorant_problem::{GemanReynolds, Majorant, Method, MmStep, Plan, Preconditioner, Problem, Start, Step};
 
 use super::rule::{Directions, Line};
-use super::{HalfQuadratic, Lbfgs, Nlcg, TruncatedNewton, Wolfe};
+use super::{HalfQuadratic, Lbfgs, Nlcg, ProjectedLbfgs, TruncatedNewton, Wolfe};
 
-/// The method `x ← x + α d` for smooth problems. It is made [from](From) an [`Nlcg`], an [`Lbfgs`], a
+/// The method `x ← x + α d` for smooth problems. It is made [from](From) an [`Nlcg`], an [`Lbfgs`], a [`ProjectedLbfgs`], a
 /// [`TruncatedNewton`] or a [`HalfQuadratic`], which gives `d`; each is also a [`Method`] by itself.
 ///
 /// ```
@@ -60,6 +60,25 @@ impl<T: Real> LineSearch<T> {
     pub fn wolfe_search(&self) -> Wolfe {
         self.wolfe
     }
+
+    /// The tree of `problem`, unless it has a term that the method cannot treat.
+    fn tree<'p>(&self, problem: &'p Problem<'_, T>) -> Result<Tree<'p, T>> {
+        if !self.directions.keeps_bounds() {
+            return engine::require_smooth(self.name, problem).and_then(|()| Tree::new(problem));
+        }
+        let tree = Tree::new(problem)?.keeping_bounds();
+        for leaf in tree.leaves.iter().filter(|leaf| !tree.clips_to(leaf)) {
+            let reason =
+                if leaf.is_set() { Some(engine::TAKES_ONLY_BOUNDS) } else { engine::advice(leaf.term) };
+            if let Some(reason) = reason {
+                return Err(Error::unsupported(format!(
+                    "{} cannot treat {}: {reason}",
+                    self.name, leaf.term
+                )));
+            }
+        }
+        Ok(tree)
+    }
 }
 
 impl<T: Real> Method<T> for LineSearch<T> {
@@ -68,8 +87,7 @@ impl<T: Real> Method<T> for LineSearch<T> {
     }
 
     fn plan(&self, problem: &Problem<'_, T>) -> Result<Plan> {
-        engine::require_smooth(self.name, problem)?;
-        let tree = Tree::new(problem)?;
+        let tree = self.tree(problem)?;
         // The iterate, the direction, and the gradient with the terms' shares of it; the last gradient; and the rule's own.
         let sizes = [
             tree.cached_size().saturating_mul(3),
@@ -85,14 +103,13 @@ impl<T: Real> Method<T> for LineSearch<T> {
         from: Start<'_, T>,
         cx: &Context,
     ) -> Result<Box<dyn Run<T> + 'p>> {
-        engine::require_smooth(self.name, problem)?;
         start(self, problem, from, cx)
     }
 }
 
 precompiled! {
     fn start<'p, T>(method: &LineSearch<T>, problem: &'p Problem<'_, T>, from: Start<'_, T>, cx: &Context) -> Started<'p, T> {
-        let (mut objective, x) = Objective::start(problem, from, cx)?;
+        let (mut objective, x) = Objective::start_on(method.tree(problem)?, problem, from, cx)?;
         objective.majorant = method.majorant.clone();
         let line = Line::new(&*method.directions, &objective.tree)?;
         let at = Iterate::new(objective, x, &method.preconditioner, cx)?;
@@ -131,6 +148,10 @@ macro_rules! methods {
                 $name
             }
 
+            fn single_precision(&self) -> Option<&dyn Method<f32>> {
+                Some(self)
+            }
+
             fn plan(&self, problem: &Problem<'_, T>) -> Result<Plan> {
                 LineSearch::from(*self).plan(problem)
             }
@@ -150,6 +171,7 @@ macro_rules! methods {
 methods! {
     Nlcg: "nlcg", mm;
     Lbfgs: "lbfgs", wolfe;
+    ProjectedLbfgs: "projected-lbfgs", wolfe;
     TruncatedNewton: "truncated-newton", wolfe;
     HalfQuadratic: "half-quadratic", wolfe;
 }

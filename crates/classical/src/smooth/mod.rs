@@ -4,6 +4,7 @@ mod lbfgs;
 mod line_search;
 mod newton;
 mod nlcg;
+mod projected;
 mod rule;
 mod wolfe;
 
@@ -11,4 +12,5 @@ pub use lbfgs::Lbfgs;
 pub use line_search::LineSearch;
 pub use newton::{HalfQuadratic, TruncatedNewton};
 pub use nlcg::{Conjugacy, Nlcg};
+pub use projected::ProjectedLbfgs;
 pub use wolfe::Wolfe;

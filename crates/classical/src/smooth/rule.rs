@@ -15,6 +15,11 @@ pub(super) trait Directions<T: Real>: Debug + Send + Sync {
     /// The number of values that the rule holds or borrows.
     fn size(&self, tree: &Tree<'_, T>) -> usize;
 
+    /// Whether its directions keep any bounds on the unknown.
+    fn keeps_bounds(&self) -> bool {
+        false
+    }
+
     /// The rule before its first direction.
     fn begin(&self, tree: &Tree<'_, T>) -> Result<Box<dyn Rule<T>>>;
 }
@@ -24,6 +29,11 @@ pub(super) trait Rule<T: Real>: Send {
     /// Replaces the last direction `d` by the next, with its products. Returns a guess at the step along it, or
     /// zero if it has none.
     fn direct(&mut self, at: &Point<'_, T>, d: &mut CachedVector<T>) -> Result<f64>;
+
+    /// `gᵀd` for that direction, if it has found it on the way.
+    fn slope(&self) -> Option<f64> {
+        None
+    }
 
     /// Saves or restores what it remembers.
     fn checkpoint(&mut self, state: &mut State<'_>) -> Result<()>;
@@ -68,7 +78,7 @@ impl<'p, T: Real> DirectionRule<'p, T> for Line<T> {
 
     fn choose(
         &mut self,
-        at: &Iterate<'p, T>,
+        at: &mut Iterate<'p, T>,
         d: &mut [CachedVector<T>],
         s: &mut [f64],
         cx: &Context,
@@ -87,8 +97,21 @@ impl<'p, T: Real> DirectionRule<'p, T> for Line<T> {
         cx: &Context,
     ) -> Result<()> {
         self.step = s[0];
+        match at.objective.tree.kept_bounds() {
+            Some(bounds) => {
+                // The rule's own step of one keeps the bounds.
+                let reach = if self.step > 1.0 { at.bounded().reach(d[0].root(), cx)? } else { 1.0 };
+                self.step = self.step.min(reach).max(0.0);
+                at.x.move_within(self.step, &d[0], bounds, cx)?;
+            }
+            None => at.x.combine(1.0, &[(self.step, &d[0])], cx)?,
+        }
         std::mem::swap(&mut at.gradient, &mut self.previous);
-        at.x.combine(1.0, &[(s[0], &d[0])], cx)
+        Ok(())
+    }
+
+    fn slope(&self) -> Option<f64> {
+        self.rule.slope()
     }
 
     /// Both gradients move alike, so that their difference still tells the curvature along the last step.

@@ -14,7 +14,6 @@ use crate::task::{self, Model};
 
 /// Reconstruct slices from a parallel-beam CT scan
 #[derive(Debug, Args)]
-#[command(mut_arg("precision", |flag| flag.default_value("f32")))]
 #[command(after_help = "Examples:
   majorant ct scan.h5 -o volume.tif
   majorant ct sinogram.npy --angles 0..180 -o slice.npy --figure slice.png

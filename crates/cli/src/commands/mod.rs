@@ -24,7 +24,7 @@ pub(crate) trait Command {
     fn execute(&self) -> Result<u8> {
         match self.session().precision {
             Precision::F32 => self.run::<f32>(),
-            Precision::F64 => self.run::<f64>(),
+            Precision::Auto | Precision::F64 => self.run::<f64>(),
         }
     }
 }

@@ -8,7 +8,8 @@ use std::process::Command;
 fn each_crate_uses_only_lower_floors() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let page = std::fs::read_to_string(root.join("docs/architecture.md")).unwrap();
-    let floors = BTreeMap::from_iter(page.lines().filter_map(|row| {
+    let crates = page.split("\n## ").find(|section| section.starts_with("Crates")).unwrap();
+    let floors = BTreeMap::from_iter(crates.lines().filter_map(|row| {
         let (floor, rest) = row.strip_prefix("| ")?.split_once(" | `")?;
         Some((rest.split(['`', '/']).next()?, floor.parse::<u8>().ok()?))
     }));

@@ -1,5 +1,6 @@
 //! The one loop that steps every method, and owns stopping, time, observers, cancellation and checkpoints.
 
+mod precision;
 mod progress;
 mod report;
 mod saving;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+pub use precision::Precision;
 pub use progress::Progress;
 pub use report::{Report, Status};
 pub use saving::{CheckpointStore, Saving};
@@ -27,6 +29,10 @@ pub trait Run<T: Real>: Send {
 
     /// How near the current iterate is to a solution.
     fn progress(&self) -> Progress;
+
+    /// Tells it the rule by which it will be stopped, so that it can spare measurements which would not pass. That must
+    /// change no iterate.
+    fn aim(&mut self, _stop: &Stop) {}
 
     /// Brings the objective and the violation in its progress up to date, if its steps do not. The driver asks for
     /// that before an observer or the report sees them. It must change nothing in later steps.
@@ -138,6 +144,7 @@ impl Cancellation {
 #[must_use]
 pub struct Driver<'a, T: Real> {
     stop: Stop,
+    precision: Precision,
     context: Option<&'a Context>,
     observers: Vec<Box<dyn Observer<T> + 'a>>,
     /// Whether one of them may read the objective.
@@ -161,6 +168,7 @@ impl<'a, T: Real> Driver<'a, T> {
     pub fn new(stop: Stop) -> Self {
         Self {
             stop,
+            precision: Precision::Full,
             context: None,
             observers: Vec::new(),
             is_appraised: false,
@@ -176,14 +184,19 @@ impl<'a, T: Real> Driver<'a, T> {
         Self { context: Some(context), ..self }
     }
 
+    /// Says whether a problem in `f64` may be iterated in `f32`. By default it is not.
+    pub fn precision(self, precision: Precision) -> Self {
+        Self { precision, ..self }
+    }
+
     /// Adds an observer.
     pub fn observer(mut self, observer: impl Observer<T> + 'a) -> Self {
         self.observers.push(Box::new(observer));
         Self { is_appraised: true, ..self }
     }
 
-    /// As [`watch`](Self::watch), for a progress bar: the objective that it sees may be a few iterations old, which
-    /// spares some methods a third of their work.
+    /// As [`watch`](Self::watch), for a progress bar: it may see an empty iterate, and an objective that is a few
+    /// iterations old. That spares some methods a third of their work.
     pub fn watch_residual(self, watcher: impl FnMut(&Iteration<'_, T>) + 'a) -> Self {
         Self { is_appraised: self.is_appraised, ..self.watch(watcher) }
     }
@@ -222,11 +235,11 @@ impl<'a, T: Real> Driver<'a, T> {
         self.is_cancelled() || self.time_left().is_zero()
     }
 
-    /// An unwatched driver for a preparatory run, with this one's threads and cancellation. Its clock starts now, and
+    /// An unwatched driver for a preparatory run, with this one's threads, precision and cancellation. Its clock starts now, and
     /// it runs out of time no later than this one.
     pub fn assistant(&self, stop: Stop) -> Self {
         let limit = stop.time_left(Duration::ZERO).min(self.time_left());
-        let assistant = Self::new(stop.time_limit(limit)).start_clock();
+        let assistant = Self::new(stop.time_limit(limit)).precision(self.precision).start_clock();
         Self { context: self.context, cancellation: self.cancellation.clone(), ..assistant }
     }
 
@@ -239,6 +252,11 @@ impl<'a, T: Real> Driver<'a, T> {
     /// The rule by which it stops.
     pub fn stop(&self) -> &Stop {
         &self.stop
+    }
+
+    /// The precision that it allows.
+    pub fn given_precision(&self) -> Precision {
+        self.precision
     }
 
     /// The context that it was given, if any.
@@ -278,6 +296,7 @@ impl<'a, T: Real> Driver<'a, T> {
         let cx = self.context.unwrap_or(&own);
         let (mut elapsed, mut products) = (self.spent(), Products::default());
         let (mut run, earlier) = metered(&mut elapsed, &mut products, cx, || start(keeper, cx))?;
+        run.aim(&self.stop);
         let mut count = earlier.iterations;
         if count > 0 {
             (elapsed, products) = (elapsed.saturating_add(earlier.elapsed), earlier.products);
@@ -287,14 +306,14 @@ impl<'a, T: Real> Driver<'a, T> {
             if self.is_appraised {
                 run.appraise(cx)?;
             }
-            let iteration =
-                Iteration { count, x: run.x(), dims, progress: run.progress(), elapsed, products };
+            let x = if self.is_appraised { run.x() } else { &[] };
+            let iteration = Iteration { count, x, dims, progress: run.progress(), elapsed, products };
             let end = self.status(&iteration, elapsed.saturating_sub(earlier.elapsed), cx)?;
             if end.is_some() {
                 run.appraise(cx)?;
             }
             let iteration =
-                Iteration { count, x: run.x(), dims, progress: run.progress(), elapsed, products };
+                Iteration::<T> { count, x: &[], dims, progress: run.progress(), elapsed, products };
             let report = end
                 .map(|status| Report { warnings: run.warnings(), ..Report::new(method, status, &iteration) });
             pause(keeper, &mut *run, Spent { iterations: count, elapsed, products }, end, cx)?;

@@ -13,13 +13,24 @@ pub struct Progress {
     gradient_norm: Option<f64>,
     duality_gap: Option<f64>,
     end: Option<Status>,
+    rounding: f64,
+    is_confirmed: bool,
 }
 
 impl Progress {
     /// An iterate with this objective, and this residual of its optimality conditions, relative to the
     /// problem's own scale.
     pub fn new(objective: f64, optimality: f64) -> Self {
-        Self { objective, optimality, violation: 0.0, gradient_norm: None, duality_gap: None, end: None }
+        Self {
+            objective,
+            optimality,
+            violation: 0.0,
+            gradient_norm: None,
+            duality_gap: None,
+            end: None,
+            rounding: 0.0,
+            is_confirmed: true,
+        }
     }
 
     /// Gives the largest excess over a constraint, relative to that constraint's own scale.
@@ -37,6 +48,11 @@ impl Progress {
         Self { duality_gap: Some(gap), ..self }
     }
 
+    /// Gives about the residual that rounding alone would leave.
+    pub fn with_rounding(self, rounding: f64) -> Self {
+        Self { rounding, ..self }
+    }
+
     /// Says that further steps are useless, and why.
     pub fn ending(self, status: Status) -> Self {
         Self { end: Some(status), ..self }
@@ -50,6 +66,15 @@ impl Progress {
     /// Takes back an [`ending`](Self::ending), for a run that has another way to go on.
     pub fn going_on(self) -> Self {
         Self { end: None, ..self }
+    }
+
+    /// Says that the figures are estimates, on which no run may converge.
+    pub fn unconfirmed(self) -> Self {
+        Self { is_confirmed: false, ..self }
+    }
+
+    pub(super) fn is_confirmed(&self) -> bool {
+        self.is_confirmed
     }
 
     /// The sum of the problem's terms.
@@ -81,6 +106,11 @@ impl Progress {
         self.duality_gap
     }
 
+    /// About the residual that rounding alone would leave, or zero if the method does not tell.
+    pub fn rounding(&self) -> f64 {
+        self.rounding
+    }
+
     /// Why further steps are useless, if they are.
     pub fn end(&self) -> Option<Status> {
         self.end
@@ -89,7 +119,7 @@ impl Progress {
 
 impl Variable for Progress {
     fn keep(&mut self, state: &mut State<'_>) -> Result<()> {
-        keep!(state, self: objective, optimality, violation, gradient_norm, duality_gap, end)
+        keep!(state, self: objective, optimality, violation, gradient_norm, duality_gap, end, rounding, is_confirmed)
     }
 }
 

@@ -54,6 +54,9 @@ pub struct Report {
     pub reason: Option<String>,
     /// The number of steps made.
     pub iterations: usize,
+    /// How many of them [`Precision::Auto`](crate::Precision::Auto) made in `f32`, for a problem in `f64`.
+    #[serde(default)]
+    pub single_precision_iterations: usize,
     /// The sum of the problem's terms at the result.
     pub objective: f64,
     /// The largest relative excess over a constraint.
@@ -78,6 +81,7 @@ impl Report {
             method: method.to_owned(),
             reason: None,
             iterations: last.count,
+            single_precision_iterations: 0,
             objective: last.progress.objective(),
             violation: last.progress.violation(),
             residual: last.progress.residual(),

@@ -62,8 +62,9 @@ impl Stop {
         check::non_negative("the bound on the gradient's norm", self.gradient_norm.unwrap_or(0.0)).map(drop)
     }
 
-    pub(super) fn is_met(&self, progress: &Progress) -> bool {
-        progress.objective().is_finite() && self.shortfall(progress) <= 1.0
+    /// Whether an iterate has converged.
+    pub fn is_met(&self, progress: &Progress) -> bool {
+        progress.is_confirmed() && progress.objective().is_finite() && self.shortfall(progress) <= 1.0
     }
 
     pub(super) fn is_spent(&self, iterations: usize) -> bool {

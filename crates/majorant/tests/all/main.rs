@@ -1,6 +1,7 @@
 //! Problem files and tasks.
 #![allow(clippy::unwrap_used)]
 
+mod bounds;
 mod checkpoints;
 mod compare;
 mod deblur;
@@ -11,7 +12,10 @@ mod limits;
 mod methods;
 mod optima;
 mod optimality;
+mod precision;
 mod processes;
+mod scenes;
 mod slabs;
+mod spectral_basis;
 mod tasks;
 mod tomography;

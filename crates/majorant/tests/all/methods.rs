@@ -235,11 +235,13 @@ fn auto_chooses_by_the_structure() {
     for (boundary, fit, edges, bounded, expected) in [
         (Boundary::Reflect, &squares, &soft, false, "3mg"),
         (Boundary::Reflect, &squares, &rough, false, "l2-l0"),
-        (Boundary::Reflect, &squares, &rough, true, "mm-multipliers"),
+        (Boundary::Reflect, &squares, &rough, true, "projected-lbfgs"),
+        (Boundary::Reflect, &squares, &soft, true, "admm"),
         (Boundary::Reflect, &squares, &sharp, true, "admm"),
         (Boundary::Reflect, &counts, &sharp, true, "admm"),
-        (Boundary::Reflect, &counts, &soft, true, "fista"),
-        (Boundary::Zero, &squares, &soft, true, "mm-multipliers"),
+        (Boundary::Reflect, &counts, &soft, true, "projected-lbfgs"),
+        (Boundary::Zero, &squares, &soft, true, "projected-lbfgs"),
+        (Boundary::Zero, &counts, &sharp, true, "fista"),
         (Boundary::Zero, &squares, &sharp, true, "primal-dual"),
     ] {
         assert_eq!(chosen(boundary, fit.clone(), edges.clone(), bounded).unwrap(), expected);

@@ -8,6 +8,7 @@ fn scope(name: &str) -> &'static [&'static str] {
     match name {
         "3mg" | "smg" | "pcd" | "ssf" | "gs" | "orth" | "sesop" | "qns" | "sesop-tn" | "mm-newton"
         | "l2-l0" | "nlcg" | "lbfgs" | "truncated-newton" | "half-quadratic" => &["smooth"],
+        "projected-lbfgs" => &["smooth", "box", "poisson"],
         "p-mms" | "p-mms-local" => &["smooth", "box", "ball", "poisson"],
         "auto" | "mm-multipliers" | "semismooth-newton" | "fista" | "condat-vu" | "primal-dual" | "admm"
         | "ppxa" => &["smooth", "box", "sparse", "ball", "poisson"],

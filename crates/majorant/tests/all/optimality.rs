@@ -94,7 +94,7 @@ proptest! {
         let default = problem.solve().unwrap().report;
         prop_assert!(default.converged(), "{default}");
         let mut converged = vec![default];
-        for name in ["3mg", "lbfgs", "mm-multipliers", "semismooth-newton", "primal-dual", "admm", "fista:inner-iterations=10"] {
+        for name in ["3mg", "lbfgs", "projected-lbfgs", "mm-multipliers", "semismooth-newton", "primal-dual", "admm", "fista:inner-iterations=10"] {
             let method = method::<f64>(name).unwrap();
             if method.plan(&problem).is_ok() {
                 let report = method.solve(&problem, Start::auto(), Stop::default().max_iterations(2000)).unwrap().report;

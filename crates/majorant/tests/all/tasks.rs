@@ -137,20 +137,23 @@ fn counts_of_a_wide_range_converge_soon() {
 #[test]
 fn every_penalty_denoises_with_either_noise_and_keeps_its_bounds() {
     let truth = scene(&[50, 50]);
-    let data = [noise::gaussian(&truth, 12.0, 6).unwrap(), noise::poisson(&truth, 6).unwrap()];
+    // One draw of so few samples moves the gain by half a decibel.
+    let seeds = [6, 7, 8];
+    let gaussian = seeds.map(|seed| noise::gaussian(&truth, 12.0, seed).unwrap());
+    let data = [gaussian, seeds.map(|seed| noise::poisson(&truth, seed).unwrap())];
     for name in
         ["hyperbolic", "tv", "l2-l0", "huber", "fair", "quadratic", "cauchy", "welsch", "tanh", "tukey"]
     {
-        for (y, noise) in data.iter().zip([Noise::Gaussian, Noise::Poisson]) {
+        for (draws, noise) in data.iter().zip([Noise::Gaussian, Noise::Poisson]) {
             let task = Denoise::new().penalty(name.parse().unwrap()).noise(noise).bounds(0.0, 201.0);
-            let restored = task.run(y).unwrap();
-            let (gain, least) = (gain(&restored.x, y, &truth), if name == "quadratic" { 0.3 } else { 7.0 });
-            assert!(
-                restored.report.converged() && gain > least,
-                "{name} {noise:?}: {gain} dB, {}",
-                restored.report
-            );
-            assert!(restored.x.iter().all(|x| (0.0..=201.0).contains(x)));
+            let gains = draws.each_ref().map(|y| {
+                let restored = task.run(y).unwrap();
+                assert!(restored.report.converged(), "{name} {noise:?}: {}", restored.report);
+                assert!(restored.x.iter().all(|x| (0.0..=201.0).contains(x)));
+                gain(&restored.x, y, &truth)
+            });
+            let least = if name == "quadratic" { 0.3 } else { 7.0 };
+            assert!(gains.iter().sum::<f64>() / 3.0 > least, "{name} {noise:?}: {gains:?} dB");
         }
     }
 }

@@ -1,5 +1,7 @@
 //! The adjoint as an operator.
 
+use std::sync::Arc;
+
 use majorant_core::{Array, Basis, Context, Fit, Operator, Real, Result, Shape, Shaped, Spectrum, Structure};
 
 use super::parts::is_pointwise;
@@ -53,6 +55,10 @@ impl<T: Real, L: Operator<T>> Operator<T> for Adjoint<L> {
 
     fn adjoint(&self, y: &[T], out: &mut [T], cx: &Context) -> Result<()> {
         self.inner.apply(y, out, cx)
+    }
+
+    fn single_precision(&self) -> Option<Arc<dyn Operator<f32> + '_>> {
+        Some(Arc::new(Adjoint::new(self.inner.single_precision()?)))
     }
 
     fn structure(&self) -> Structure<'_, T> {

@@ -1,5 +1,7 @@
 //! One operator after another.
 
+use std::sync::Arc;
+
 use majorant_core::internal::broadcast_index;
 use majorant_core::{
     Array, Basis, Context, Fit, Operator, Real, Result, Shape, Shaped, Spectrum, Structure, check,
@@ -81,6 +83,10 @@ impl<T: Real> Operator<T> for Chain<'_, T> {
         let mut middle = cx.scratch(self.first.codomain().size())?;
         self.second.adjoint(y, &mut middle, cx)?;
         self.first.adjoint(&middle, out, cx)
+    }
+
+    fn single_precision(&self) -> Option<Arc<dyn Operator<f32> + '_>> {
+        Some(Arc::new(Chain::new(self.first.single_precision()?, self.second.single_precision()?).ok()?))
     }
 
     fn structure(&self) -> Structure<'_, T> {

@@ -1,5 +1,7 @@
 //! The product with a number.
 
+use std::sync::Arc;
+
 use majorant_core::{
     Array, Context, Error, Fit, Operator, Real, Result, Shape, Shaped, Spectrum, Structure, check, vector,
 };
@@ -38,6 +40,10 @@ impl<T: Real> Operator<T> for Gain<T> {
 
     fn adjoint(&self, y: &[T], out: &mut [T], cx: &Context) -> Result<()> {
         self.apply(y, out, cx)
+    }
+
+    fn single_precision(&self) -> Option<Arc<dyn Operator<f32> + '_>> {
+        Some(Arc::new(Gain::<f32>::new(&self.shape, self.factor.to_f64()).ok()?))
     }
 
     fn structure(&self) -> Structure<'_, T> {

@@ -131,6 +131,11 @@ impl<T: Real> Operator<T> for Stack<'_, T> {
         self.gather(y, out, cx, |part, y, out| part.adjoint(y, out, cx))
     }
 
+    fn single_precision(&self) -> Option<Arc<dyn Operator<f32> + '_>> {
+        let parts = self.parts.iter().map(|part| part.single_precision()).collect::<Option<_>>()?;
+        Some(Arc::new(Stack::of(parts).ok()?))
+    }
+
     fn structure(&self) -> Structure<'_, T> {
         let mut structure = Structure::unknown().with_spectrum(|basis| self.spectrum(basis));
         let bound =

@@ -1,5 +1,7 @@
 //! The sum of two operators.
 
+use std::sync::Arc;
+
 use majorant_core::{Context, Operator, Real, Result, Shape, Shaped, Structure, check, vector};
 
 use super::parts::{Part, expect_match, widest_reach};
@@ -52,6 +54,11 @@ impl<T: Real> Operator<T> for Sum<'_, T> {
     fn adjoint(&self, y: &[T], out: &mut [T], cx: &Context) -> Result<()> {
         check::operands(self, out, y)?;
         self.add(out, cx, |part, out| part.adjoint(y, out, cx))
+    }
+
+    fn single_precision(&self) -> Option<Arc<dyn Operator<f32> + '_>> {
+        let [a, b] = &self.parts;
+        Some(Arc::new(Sum::new(a.single_precision()?, b.single_precision()?).ok()?))
     }
 
     fn structure(&self) -> Structure<'_, T> {

@@ -11,7 +11,7 @@ mod separable;
 mod taps;
 
 use std::fmt;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use majorant_core::{
     Array, Basis, Context, Error, Fit, Operator, Real, Result, Shape, Shaped, Spectrum, Structure, check,
@@ -25,6 +25,7 @@ use psf::Symmetry;
 use seams::Seams;
 
 use crate::spectral::waves;
+use crate::twin::Twin;
 
 /// What a convolution reads past the ends of an axis.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -68,6 +69,7 @@ pub struct Convolution<T> {
     engine: Engine<T>,
     /// The convolution with the squared PSF.
     squared: OnceLock<Engine<T>>,
+    twin: Twin,
 }
 
 impl<T: Real> Convolution<T> {
@@ -116,6 +118,7 @@ impl<T: Real> Convolution<T> {
             domain: shape.clone(),
             psf: psf.clone(),
             squared: OnceLock::new(),
+            twin: Twin::default(),
             codomain,
             boundary,
             margins,
@@ -184,6 +187,10 @@ impl<T: Real> Operator<T> for Convolution<T> {
 
     fn adjoint(&self, y: &[T], out: &mut [T], cx: &Context) -> Result<()> {
         self.run_adjoint(&self.engine, y, out, cx)
+    }
+
+    fn single_precision(&self) -> Option<Arc<dyn Operator<f32> + '_>> {
+        self.twin.get(|| Convolution::with_boundary(&self.domain, &self.psf.cast(), self.boundary).ok())
     }
 
     fn structure(&self) -> Structure<'_, T> {

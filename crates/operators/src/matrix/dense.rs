@@ -1,15 +1,16 @@
 //! A matrix with every entry stored.
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use majorant_core::internal::dense;
 use majorant_core::{
-    Array, Context, Error, Operator, Real, Result, Shape, Shaped, Structure, check, elementwise, precompiled,
-    vector,
+    Array, Context, Error, Operator, Real, Result, Shape, Shaped, Structure, check, elementwise, memory,
+    precompiled, vector,
 };
 
 use super::{norm, reshape};
+use crate::twin::Twin;
 
 /// `L x = A x`, for a dense matrix `A` and the input flattened in row-major order.
 ///
@@ -32,6 +33,7 @@ pub struct Matrix<'a, T: Real> {
     domain: Shape,
     codomain: Shape,
     norm_bound: OnceLock<Option<f64>>,
+    twin: Twin,
 }
 
 impl<'a, T: Real> Matrix<'a, T> {
@@ -43,17 +45,25 @@ impl<'a, T: Real> Matrix<'a, T> {
         };
         check::all_finite("the matrix", &values)?;
         let (domain, codomain) = (Shape::new([columns])?, Shape::new([rows])?);
-        Ok(Self { values, domain, codomain, norm_bound: OnceLock::new() })
+        Ok(Self { values, domain, codomain, norm_bound: OnceLock::new(), twin: Twin::default() })
     }
 
     /// Takes inputs of this shape, which has one element for each column.
     pub fn with_domain(self, shape: &Shape) -> Result<Self> {
-        Ok(Self { domain: reshape("the domain", &self.domain, shape, "columns")?, ..self })
+        Ok(Self {
+            domain: reshape("the domain", &self.domain, shape, "columns")?,
+            twin: Twin::default(),
+            ..self
+        })
     }
 
     /// Gives outputs of this shape, which has one element for each row.
     pub fn with_codomain(self, shape: &Shape) -> Result<Self> {
-        Ok(Self { codomain: reshape("the codomain", &self.codomain, shape, "rows")?, ..self })
+        Ok(Self {
+            codomain: reshape("the codomain", &self.codomain, shape, "rows")?,
+            twin: Twin::default(),
+            ..self
+        })
     }
 }
 
@@ -76,6 +86,15 @@ impl<T: Real> Operator<T> for Matrix<'_, T> {
     fn adjoint(&self, y: &[T], out: &mut [T], cx: &Context) -> Result<()> {
         check::operands(self, out, y)?;
         sum_rows(dense::multiply_transposed, &self.values, y, out, cx)
+    }
+
+    fn single_precision(&self) -> Option<Arc<dyn Operator<f32> + '_>> {
+        self.twin.get(|| {
+            memory::require(self.values.len() * size_of::<f32>(), "the matrix").ok()?;
+            let (domain, codomain) = (self.domain.clone(), self.codomain.clone());
+            let (values, norm_bound) = (Cow::Owned(self.values.cast()), self.norm_bound.clone());
+            Some(Matrix { values, domain, codomain, norm_bound, twin: Twin::default() })
+        })
     }
 
     fn structure(&self) -> Structure<'_, T> {

@@ -1,15 +1,20 @@
 //! A matrix with only its nonzero entries stored.
 
 use std::fmt;
+use std::sync::Arc;
 
 use majorant_core::{
     Context, Error, Operator, Real, Result, Shape, Shaped, Structure, check, memory, precompiled, vector,
 };
 
 use super::{norm, reshape};
+use crate::twin::Twin;
 
 /// The most rows or columns, and the most entries in a band, so that indices and offsets fit in 32 bits.
 const MAX_INDEX: usize = i32::MAX as usize;
+
+/// Independent sums within a row, which hide the latency of an addition.
+const CHAINS: usize = 4;
 
 /// A row, a column and the value there.
 type Entry<T> = (usize, usize, T);
@@ -34,6 +39,7 @@ pub struct SparseMatrix<T> {
     domain: Shape,
     codomain: Shape,
     norm_bound: f64,
+    twin: Twin,
 }
 
 /// Consecutive rows of the matrix or of its transpose: one thread's task.
@@ -51,12 +57,27 @@ impl<T: Real> Band<T> {
         self.offsets.len() - 1
     }
 
+    fn rounded(&self) -> Band<f32> {
+        let values = self.values.iter().map(|value| value.to_f64() as f32).collect();
+        Band { offsets: self.offsets.clone(), indices: self.indices.clone(), values }
+    }
+
     /// `outᵢ ← Σⱼ entry(aᵢⱼ) xⱼ`.
     fn multiply(&self, entry: impl Fn(T) -> T, x: &[T], out: &mut [T]) {
         for (out, ends) in out.iter_mut().zip(self.offsets.windows(2)) {
             let row = ends[0] as usize..ends[1] as usize;
-            let terms = self.indices[row.clone()].iter().zip(&self.values[row]);
-            *out = terms.fold(T::ZERO, |sum, (&j, &a)| sum + entry(a) * x[j as usize]);
+            let (indices, last_indices) = self.indices[row.clone()].as_chunks::<CHAINS>();
+            let (values, last_values) = self.values[row].as_chunks::<CHAINS>();
+            let mut sums = [T::ZERO; CHAINS];
+            for (indices, values) in indices.iter().zip(values) {
+                for chain in 0..CHAINS {
+                    sums[chain] += entry(values[chain]) * x[indices[chain] as usize];
+                }
+            }
+            let last = last_indices.iter().zip(last_values);
+            *out = last.fold((sums[0] + sums[1]) + (sums[2] + sums[3]), |sum, (&j, &a)| {
+                sum + entry(a) * x[j as usize]
+            });
         }
     }
 }
@@ -96,12 +117,20 @@ impl<T: Real> SparseMatrix<T> {
 
     /// Takes inputs of this shape, which has one element for each column.
     pub fn with_domain(self, shape: &Shape) -> Result<Self> {
-        Ok(Self { domain: reshape("the domain", &self.domain, shape, "columns")?, ..self })
+        Ok(Self {
+            domain: reshape("the domain", &self.domain, shape, "columns")?,
+            twin: Twin::default(),
+            ..self
+        })
     }
 
     /// Gives outputs of this shape, which has one element for each row.
     pub fn with_codomain(self, shape: &Shape) -> Result<Self> {
-        Ok(Self { codomain: reshape("the codomain", &self.codomain, shape, "rows")?, ..self })
+        Ok(Self {
+            codomain: reshape("the codomain", &self.codomain, shape, "rows")?,
+            twin: Twin::default(),
+            ..self
+        })
     }
 }
 
@@ -124,6 +153,23 @@ impl<T: Real> Operator<T> for SparseMatrix<T> {
     fn adjoint(&self, y: &[T], out: &mut [T], cx: &Context) -> Result<()> {
         check::operands(self, out, y)?;
         multiply(&self.columns, false, y, out, cx)
+    }
+
+    fn single_precision(&self) -> Option<Arc<dyn Operator<f32> + '_>> {
+        self.twin.get(|| {
+            memory::require(count(&self.rows) * 4 * size_of::<f32>(), "the sparse matrix").ok()?;
+            let [rows, columns] =
+                [&self.rows, &self.columns].map(|bands| bands.iter().map(Band::rounded).collect());
+            let (domain, codomain) = (self.domain.clone(), self.codomain.clone());
+            Some(SparseMatrix {
+                rows,
+                columns,
+                domain,
+                codomain,
+                norm_bound: self.norm_bound,
+                twin: Twin::default(),
+            })
+        })
     }
 
     fn structure(&self) -> Structure<'_, T> {
@@ -160,7 +206,7 @@ precompiled! {
         entries.sort_unstable_by_key(|&(i, j, _)| (i, j));
         let by_columns = bands(columns, &entries);
         let (domain, codomain) = (Shape::new([columns])?, Shape::new([rows])?);
-        Ok(SparseMatrix { rows: by_rows, columns: by_columns, domain, codomain, norm_bound })
+        Ok(SparseMatrix { rows: by_rows, columns: by_columns, domain, codomain, norm_bound, twin: Twin::default() })
     }
 
     /// The product of `x` with the bands, or with the squares of their entries.

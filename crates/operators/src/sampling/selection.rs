@@ -25,6 +25,9 @@ macro_rules! selection_operator {
                 majorant_core::check::operands(self, out, y)?;
                 self.selection.scatter(y, out, cx)
             }
+            fn single_precision(&self) -> Option<std::sync::Arc<dyn majorant_core::Operator<f32> + '_>> {
+                Some(std::sync::Arc::new(self))
+            }
             fn structure(&self) -> crate::Structure<'_, T> {
                 self.selection.structure()
             }

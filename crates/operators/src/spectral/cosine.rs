@@ -1,5 +1,7 @@
 //! The discrete cosine transform.
 
+use std::sync::Arc;
+
 use majorant_core::{Basis, Context, Operator, Real, Result, Shape, Shaped, Structure, check};
 
 use super::plans::Plans;
@@ -54,6 +56,10 @@ impl<T: Real> Operator<T> for Cosine {
         let mut spectrum = cx.scratch(transform.len())?;
         transform.import(y, self.0.shape.dims(), 1.0, false, &mut spectrum, cx)?;
         transform.backward(&mut spectrum, out, cx)
+    }
+
+    fn single_precision(&self) -> Option<Arc<dyn Operator<f32> + '_>> {
+        Some(Arc::new(self))
     }
 
     fn structure(&self) -> Structure<'_, T> {

@@ -8,6 +8,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 use majorant_core::{Real, precompiled};
 
 use super::lanes::{Complex, Lanes, on_lanes};
+use super::lone::Lone;
 
 /// The largest prime that is cheaper as a butterfly than as a convolution.
 const MAX_RADIX: usize = 61;
@@ -77,12 +78,18 @@ struct Chirp<T> {
 /// A plan for one length.
 pub(super) struct Fft<T> {
     stages: Vec<Stage<T>>,
+    /// What takes their place on a panel of one lane, if the length suits it.
+    lone: Option<Box<Lone<T>>>,
     chirp: Option<Chirp<T>>,
 }
 
 impl<T: Real> Fft<T> {
-    pub(super) fn new(len: usize) -> Self {
-        let Some(radices) = radices(len) else { return Self::by_convolution(len) };
+    /// The plan for panels of so many `lanes`.
+    pub(super) fn new(len: usize, lanes: usize) -> Self {
+        let Some(radices) = radices(len) else { return Self::by_convolution(len, lanes) };
+        if let Some(lone) = (lanes == 1).then(|| Lone::new(len)).flatten() {
+            return Self { stages: Vec::new(), lone: Some(Box::new(lone)), chirp: None };
+        }
         let mut span = len;
         let stage = |radix: usize| {
             span /= radix;
@@ -91,10 +98,10 @@ impl<T: Real> Fft<T> {
             let twiddles = twiddles.map(|turns| root(turns, radix * span, 1.0)).collect();
             Stage { radix, span, twiddles, roots: roots.collect() }
         };
-        Self { stages: radices.into_iter().map(stage).collect(), chirp: None }
+        Self { stages: radices.into_iter().map(stage).collect(), lone: None, chirp: None }
     }
 
-    fn by_convolution(len: usize) -> Self {
+    fn by_convolution(len: usize, lanes: usize) -> Self {
         let padded = fast_len(2 * len - 1);
         let turns = |j: usize| ((j as u128).pow(2) % (2 * len as u128)) as usize;
         let mut kernel = vec![[0.0; 2]; padded];
@@ -102,21 +109,29 @@ impl<T: Real> Fft<T> {
             kernel[j] = root(2 * len - turns(j), 2 * len, 1.0 / padded as f64);
             kernel[(padded - j) % padded] = kernel[j];
         }
-        Fft::<f64>::new(padded).run(1, kernel.as_flattened_mut(), false);
+        let (exact, inner) = (Fft::<f64>::new(padded, 1), Self::new(padded, lanes));
+        exact.run(1, kernel.as_flattened_mut(), false);
         let samples = (0..len).map(|j| root(turns(j), 2 * len, 1.0)).collect();
-        let spectrum = kernel.into_iter().map(|z| z.map(T::of)).collect();
-        Self { chirp: Some(Chirp { samples, spectrum }), ..Self::new(padded) }
+        let mut spectrum = vec![[T::ZERO; 2]; padded];
+        (0..padded).for_each(|k| spectrum[inner.place(k)] = kernel[exact.place(k)].map(T::of));
+        Self { chirp: Some(Chirp { samples, spectrum }), ..inner }
     }
 
     /// The number of elements in the panel that [`run`](Self::run) takes.
     pub(super) fn elements(&self) -> usize {
-        self.stages.first().map_or(1, |stage| stage.radix * stage.span)
+        match &self.lone {
+            Some(lone) => lone.len(),
+            None => self.stages.first().map_or(1, |stage| stage.radix * stage.span),
+        }
     }
 
     /// The element that holds frequency `k`.
     pub(super) fn place(&self, mut k: usize) -> usize {
         if self.chirp.is_some() {
             return k;
+        }
+        if let Some(lone) = &self.lone {
+            return lone.place(k);
         }
         let digit = |stage: &Stage<T>| {
             let digit = k % stage.radix;
@@ -129,12 +144,16 @@ impl<T: Real> Fft<T> {
     /// Applies the transform, or its adjoint if `back`.
     pub(super) fn run(&self, lanes: usize, panel: &mut [T], back: bool) {
         let panel = &mut panel[..2 * lanes * self.elements()];
-        let Some(chirp) = &self.chirp else { return descend(&self.stages, lanes, panel, back) };
+        let transform = |panel: &mut [T], back: bool| match &self.lone {
+            Some(lone) => lone.run(panel, back),
+            None => descend(&self.stages, lanes, panel, back),
+        };
+        let Some(chirp) = &self.chirp else { return transform(panel, back) };
         modulate(lanes, panel, &chirp.samples, back);
         panel[2 * lanes * chirp.samples.len()..].fill(T::ZERO);
-        descend(&self.stages, lanes, panel, false);
+        transform(panel, false);
         modulate(lanes, panel, &chirp.spectrum, back);
-        descend(&self.stages, lanes, panel, true);
+        transform(panel, true);
         modulate(lanes, panel, &chirp.samples, back);
     }
 }

@@ -26,34 +26,12 @@ impl<T: Real> Filter<T> {
         }
         let axes: Vec<usize> = (0..dims.len()).filter(|&axis| dims[axis] > 1).collect();
         let transform = (!axes.is_empty()).then(|| Transform::new(shape, &axes, basis)).transpose()?;
-        let stored = Buffer::zeros(transform.as_ref().map_or(1, Transform::len))?;
-        let mut filter = Self { shape: shape.clone(), transform, gains: stored };
-        filter.set_gains(gains)?;
-        Ok(filter)
-    }
-
-    fn set_gains<U: Real>(&mut self, gains: &Array<U>) -> Result<()> {
         check::all_finite("the gains", gains)?;
-        let Some(transform) = &self.transform else {
-            self.gains[0] = T::of(gains[0].to_f64());
-            return Ok(());
+        let gains = match &transform {
+            Some(transform) => transform.arranged(gains, 1.0)?,
+            None => Buffer::copied(&[T::of(gains[0].to_f64())])?,
         };
-        let (dims, stride) = (gains.shape().dims(), gains.shape().stride(transform.axis));
-        let offset = |slot| transform.content(slot).map_or(0, |(k, _)| k * stride);
-        let offsets: Vec<usize> = (0..transform.slots.len()).map(offset).collect();
-        for row in 0..transform.rows().1 {
-            let (mut rest, mut start) = (row, 0);
-            for axis in (0..dims.len()).rev().filter(|&axis| axis != transform.axis) {
-                start += rest % dims[axis] * gains.shape().stride(axis);
-                rest /= self.shape.dims()[axis];
-            }
-            let strips = self.gains.chunks_exact_mut(transform.strip_len);
-            for (strip, offsets) in strips.zip(offsets.chunks(transform.width)) {
-                let slots = strip[row * transform.width..].iter_mut().zip(offsets);
-                slots.for_each(|(slot, offset)| *slot = T::of(gains[start + offset].to_f64()));
-            }
-        }
-        Ok(())
+        Ok(Self { shape: shape.clone(), transform, gains })
     }
 
     /// Writes `scale_out · B⁻¹ diag(gains) B (scale_in · x)` to `out`. The scales are applied in `f64`, so they

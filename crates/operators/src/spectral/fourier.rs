@@ -1,5 +1,7 @@
 //! The discrete Fourier transform of real arrays.
 
+use std::sync::Arc;
+
 use majorant_core::{Basis, Context, Operator, Real, Result, Shape, Shaped, Structure, check, vector};
 
 use super::Transform;
@@ -98,6 +100,10 @@ impl<T: Real> Operator<T> for Fourier {
             half[im] += b * y[at + 1];
         });
         transform.backward(half, out, cx)
+    }
+
+    fn single_precision(&self) -> Option<Arc<dyn Operator<f32> + '_>> {
+        Some(Arc::new(self))
     }
 
     fn structure(&self) -> Structure<'_, T> {

@@ -9,7 +9,7 @@ use majorant_core::internal::simd::{Simd, SimdBase, SimdFloat, Vector};
 use majorant_core::{Real, precompiled, vectorized};
 
 /// The most lanes that any vector has.
-const MAX_LANES: usize = 16;
+pub(super) const MAX_LANES: usize = 16;
 
 /// The number of lanes in a vector of `T` on this processor.
 pub(crate) fn native_lanes<T: Real>() -> usize {
@@ -227,7 +227,7 @@ fn write_tiles<T: Real, L: Lanes<T>>(l: L, panel: &[T], places: &[usize], rows: 
 
 /// `log₂ LEN` perfect shuffles transpose a square tile.
 #[inline(always)]
-fn transposed<T: Real, L: Lanes<T>>(l: L, mut tile: [L::V; MAX_LANES]) -> [L::V; MAX_LANES] {
+pub(super) fn transposed<T: Real, L: Lanes<T>>(l: L, mut tile: [L::V; MAX_LANES]) -> [L::V; MAX_LANES] {
     for _ in 0..L::LEN.ilog2() {
         let old = tile;
         for i in 0..L::LEN / 2 {

@@ -3,8 +3,9 @@
 //! FFT crates vectorise within one line, and leave the transposes and the cosine transform's rotations to
 //! scalar code. Here each lane of a vector follows another line, so all of it is vectorised. A whole
 //! 512 × 512 cosine filter takes about a third of the time that `rustdct` 0.7 needs in `f64` for its line
-//! transforms alone. The price is that an array with very few lines, such as a signal, runs as scalar code.
+//! transforms alone. A signal has too few lines for that, and shares out its one line among the lanes.
 
+mod coefficients;
 mod cosine;
 mod fft;
 mod filter;
@@ -12,12 +13,14 @@ mod fourier;
 mod lanes;
 mod laps;
 mod line;
+mod lone;
 mod partial;
 mod placement;
 mod plans;
 mod rows;
 mod transform;
 
+pub use coefficients::Coefficients;
 pub use cosine::Cosine;
 pub(crate) use fft::{fast_len, root, work};
 pub use filter::Filter;

@@ -1,7 +1,7 @@
 //! Some of the Fourier coefficients of a real array.
 
 use std::fmt;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use majorant_core::internal::{advance, broadcast_index};
 use majorant_core::{
@@ -198,6 +198,10 @@ impl<T: Real> Operator<T> for PartialFourier {
             half[link.real + gap] += factor * y[1];
         }
         transform.backward(half, out, cx)
+    }
+
+    fn single_precision(&self) -> Option<Arc<dyn Operator<f32> + '_>> {
+        Some(Arc::new(self))
     }
 
     fn structure(&self) -> Structure<'_, T> {

@@ -181,6 +181,13 @@ fn write<T: Real, U: Real>(lines: &[T], pitch: usize, n: usize, scale: f64, out:
 }
 
 fn convert<A: Real, B: Real>(from: &[A], scale: f64, to: &mut [B]) {
+    // Within one precision there is no need to go through f64, unless the scale is out of range.
+    let narrow = B::of(scale);
+    if size_of::<A>() == size_of::<B>() && (narrow.to_f64() as f32).is_normal() {
+        return vectorized!(_ => for (to, &from) in to.iter_mut().zip(from) {
+            *to = narrow * B::of(from.to_f64());
+        });
+    }
     vectorized!(_ => for (to, &from) in to.iter_mut().zip(from) {
         *to = scaled(from, scale);
     });

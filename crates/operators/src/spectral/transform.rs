@@ -7,7 +7,8 @@
 
 use std::fmt;
 
-use majorant_core::{Basis, Context, Error, Real, Result, Scratch, Shape, memory};
+use majorant_core::internal::Buffer;
+use majorant_core::{Array, Basis, Context, Error, Real, Result, Scratch, Shape, memory};
 
 use super::lanes::native_lanes;
 use super::line::{self, Kind, Line, Product};
@@ -122,6 +123,57 @@ impl<T: Real> Transform<T> {
         [at, at + self.lanes]
     }
 
+    /// Real gains, times `scale`, in the layout of a spectrum. They have extent one along the axes that are not transformed.
+    pub(super) fn arranged<U: Real>(&self, gains: &Array<U>, scale: f64) -> Result<Buffer<T>> {
+        let (dims, stride) = (gains.shape().dims(), gains.shape().stride(self.axis));
+        let offset = |slot| self.content(slot).map_or(0, |(k, _)| k * stride);
+        let offsets: Vec<usize> = (0..self.slots.len()).map(offset).collect();
+        let mut arranged = Buffer::zeros(self.len())?;
+        for row in 0..self.rows().1 {
+            let (mut rest, mut start) = (row, 0);
+            for axis in (0..dims.len()).rev().filter(|&axis| axis != self.axis) {
+                start += rest % dims[axis] * gains.shape().stride(axis);
+                rest /= self.grid.dims()[axis];
+            }
+            let gains = &gains[start..];
+            for (strip, offsets) in arranged.chunks_exact_mut(self.strip_len).zip(offsets.chunks(self.width))
+            {
+                let slots = strip[row * self.width..].iter_mut().zip(offsets);
+                slots.for_each(|(slot, &offset)| *slot = T::of(scale * gains[offset].to_f64()));
+            }
+        }
+        Ok(arranged)
+    }
+
+    /// Finishes the transform of one strip, lets `task` change its coefficients, and begins the way back.
+    pub(super) fn within_strip(
+        &self,
+        index: usize,
+        strip: &mut [T],
+        cx: &Context,
+        task: &mut dyn FnMut(&mut [T]),
+    ) -> Result<()> {
+        let mut panel = cx.scratch(self.panel_len())?;
+        let (used, strip) = (self.used(index), &mut strip[..self.rows().1 * self.width]);
+        if used < self.width {
+            strip.chunks_exact_mut(self.width).for_each(|row| row[used..].fill(T::ZERO));
+        }
+        self.columns.iter().for_each(|column| self.sweep(column, Step::Forward, strip, used, &mut panel));
+        task(strip);
+        self.columns.iter().for_each(|column| self.sweep(column, Step::Backward, strip, used, &mut panel));
+        Ok(())
+    }
+
+    /// The number of values in a panel for any column.
+    fn panel_len(&self) -> usize {
+        self.columns.iter().map(|column| column.line.panel_len()).max().unwrap_or(0)
+    }
+
+    /// The number of slots in use in the strip with this number.
+    fn used(&self, strip: usize) -> usize {
+        self.width.min(self.slots.len() - strip * self.width)
+    }
+
     /// Writes the spectrum of `x`.
     pub(crate) fn forward(&self, x: &[T], spectrum: &mut [T], cx: &Context) -> Result<()> {
         self.import(x, self.grid.dims(), self.scale, true, spectrum, cx)?;
@@ -178,10 +230,9 @@ impl<T: Real> Transform<T> {
     }
 
     fn along_columns(&self, spectrum: &mut [T], step: Step<'_, T>, cx: &Context) -> Result<()> {
-        let panel_len = self.columns.iter().map(|column| column.line.panel_len()).max().unwrap_or(0);
         cx.for_each(self.len(), spectrum.chunks_exact_mut(self.strip_len).enumerate(), |(index, strip)| {
-            let mut panel = cx.scratch(panel_len)?;
-            let used = self.width.min(self.slots.len() - index * self.width);
+            let mut panel = cx.scratch(self.panel_len())?;
+            let used = self.used(index);
             let strip = &mut strip[..self.rows().1 * self.width];
             let Step::Filter(gains, product) = step else {
                 self.columns.iter().for_each(|column| self.sweep(column, step, strip, used, &mut panel));

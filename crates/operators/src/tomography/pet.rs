@@ -1,5 +1,6 @@
 //! The projector of a positron emission tomograph.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use majorant_core::internal::kernels;
@@ -9,6 +10,7 @@ use majorant_core::{
 
 use super::symmetric::{Rows, Symmetric, adjoint_product, product};
 use super::view::sin_cos;
+use crate::twin::Twin;
 
 /// The most detectors. Their pairs are counted in 32 bits.
 const MAX_DETECTORS: usize = 1 << 16;
@@ -42,6 +44,7 @@ pub struct Pet<T> {
     codomain: Shape,
     matrix: Symmetric<T>,
     norm_bound: f64,
+    twin: Twin,
 }
 
 impl<T: Real> Pet<T> {
@@ -76,7 +79,7 @@ impl<T: Real> Pet<T> {
         };
         let matrix = assemble(&ring, &check_time)?;
         let norm_bound = norm_bound(&matrix, domain.size(), codomain.size(), &check_time)?;
-        Ok(Self { domain, codomain, matrix, norm_bound })
+        Ok(Self { domain, codomain, matrix, norm_bound, twin: Twin::default() })
     }
 }
 
@@ -99,6 +102,14 @@ impl<T: Real> Operator<T> for Pet<T> {
     fn adjoint(&self, y: &[T], out: &mut [T], cx: &Context) -> Result<()> {
         check::operands(self, out, y)?;
         adjoint_product(&self.matrix, false, y, out, cx)
+    }
+
+    fn single_precision(&self) -> Option<Arc<dyn Operator<f32> + '_>> {
+        self.twin.get(|| {
+            let (domain, codomain, matrix) =
+                (self.domain.clone(), self.codomain.clone(), self.matrix.rounded()?);
+            Some(Pet { domain, codomain, matrix, norm_bound: self.norm_bound, twin: Twin::default() })
+        })
     }
 
     fn structure(&self) -> Structure<'_, T> {

@@ -1,5 +1,7 @@
 //! The parallel-beam Radon transform.
 
+use std::sync::Arc;
+
 use majorant_core::{Array, Basis, Context, Error, Operator, Real, Result, Shape, Shaped, Structure, check};
 
 use super::projector::{Projector, back_project, project};
@@ -109,6 +111,10 @@ impl<T: Real> Operator<T> for Radon {
     fn adjoint(&self, y: &[T], out: &mut [T], cx: &Context) -> Result<()> {
         check::operands(self, out, y)?;
         back_project(&self.projector, false, y, out, cx)
+    }
+
+    fn single_precision(&self) -> Option<Arc<dyn Operator<f32> + '_>> {
+        Some(Arc::new(self))
     }
 
     fn structure(&self) -> Structure<'_, T> {

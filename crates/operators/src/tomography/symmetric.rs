@@ -8,6 +8,9 @@ use majorant_core::{Context, Real, Result, memory, precompiled, vectorized};
 /// The most parts that threads share.
 const PARTS: usize = 64;
 
+/// Independent sums within a row, which hide the latency of an addition.
+const CHAINS: usize = 4;
+
 /// Compressed sparse rows.
 #[derive(Clone, Debug)]
 pub(super) struct Rows<T> {
@@ -37,6 +40,11 @@ impl<T: Real> Rows<T> {
         self.starts.len() - 1
     }
 
+    fn rounded(&self) -> Rows<f32> {
+        let values = self.values.iter().map(|value| value.to_f64() as f32).collect();
+        Rows { starts: self.starts.clone(), columns: self.columns.clone(), values }
+    }
+
     fn transposed(&self, width: usize) -> Result<Self> {
         let mut starts = vec![0; width + 1];
         self.columns.iter().for_each(|&column| starts[column as usize + 1] += 1);
@@ -59,15 +67,29 @@ impl<T: Real> Rows<T> {
         let x = x.as_chunks::<N>().0;
         for (out, span) in out.as_chunks_mut::<N>().0.iter_mut().zip(self.starts[first..].windows(2)) {
             let (columns, values) = (&self.columns[span[0]..span[1]], &self.values[span[0]..span[1]]);
-            let mut sums = [T::ZERO; N];
-            for (&column, &value) in columns.iter().zip(values) {
-                let (weight, x) = (if squared { value * value } else { value }, x[column as usize]);
-                for (sum, x) in sums.iter_mut().zip(x) {
-                    *sum += weight * x;
+            let ((columns, last_columns), (values, last_values)) =
+                (columns.as_chunks::<CHAINS>(), values.as_chunks::<CHAINS>());
+            let mut sums = [[T::ZERO; N]; CHAINS];
+            for (columns, values) in columns.iter().zip(values) {
+                for chain in 0..CHAINS {
+                    add_entry(&mut sums[chain], values[chain], squared, &x[columns[chain] as usize]);
                 }
             }
-            *out = sums;
+            for (&column, &value) in last_columns.iter().zip(last_values) {
+                add_entry(&mut sums[0], value, squared, &x[column as usize]);
+            }
+            for lane in 0..N {
+                out[lane] = (sums[0][lane] + sums[1][lane]) + (sums[2][lane] + sums[3][lane]);
+            }
         }
+    }
+}
+
+#[inline(always)]
+fn add_entry<T: Real, const N: usize>(sums: &mut [T; N], value: T, squared: bool, x: &[T; N]) {
+    let weight = if squared { value * value } else { value };
+    for (sum, &x) in sums.iter_mut().zip(x) {
+        *sum += weight * x;
     }
 }
 
@@ -89,6 +111,19 @@ impl<T: Real> Symmetric<T> {
         rows.columns.shrink_to_fit();
         rows.values.shrink_to_fit();
         Ok(Self { order, transposed: rows.transposed(images.len() / order)?, rows, images, homes })
+    }
+
+    /// The same in single precision, if there is room for it.
+    pub(super) fn rounded(&self) -> Option<Symmetric<f32>> {
+        memory::require(self.rows.values.len() * 4 * size_of::<f32>(), "the projector").ok()?;
+        let (rows, transposed) = (self.rows.rounded(), self.transposed.rounded());
+        Some(Symmetric {
+            order: self.order,
+            rows,
+            transposed,
+            images: self.images.clone(),
+            homes: self.homes.clone(),
+        })
     }
 
     fn multiply(&self, rows: &Rows<T>, squared: bool, x: &[T], out: &mut [T], cx: &Context) -> Result<()> {

@@ -59,6 +59,10 @@ macro_rules! tight_frame {
                 $synthesise(self, y, out, cx)
             }
 
+            fn single_precision(&self) -> Option<std::sync::Arc<dyn Operator<f32> + '_>> {
+                Some(std::sync::Arc::new(self))
+            }
+
             fn structure(&self) -> Structure<'_, T> {
                 Structure::unknown().with_norm_bound(self.gain().sqrt()).with_spectrum(|_| {
                     let gains = Array::filled(vec![1; self.domain().ndim()], T::of(self.gain()))?;
@@ -76,6 +80,10 @@ macro_rules! tight_frame {
             fn adjoint(&self, y: &[T], out: &mut [T], cx: &Context) -> Result<()> {
                 check::operands(self, out, y)?;
                 $analyse(&self.0, y, out, cx)
+            }
+
+            fn single_precision(&self) -> Option<std::sync::Arc<dyn Operator<f32> + '_>> {
+                Some(std::sync::Arc::new(self))
             }
 
             fn structure(&self) -> Structure<'_, T> {

@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use majorant_core::internal::kernels;
 use majorant_core::{Context, Real, Result, elementwise, precompiled, vectorized};
 
@@ -32,6 +34,13 @@ impl<T: Real> Function<T> for Anscombe {
 
     fn check_data(&self, data: &[T]) -> Result<()> {
         check_counts(data)
+    }
+
+    fn single_precision<'a>(self: Arc<Self>) -> Option<Arc<dyn Function<f32> + 'a>>
+    where
+        Self: 'a,
+    {
+        Some(self)
     }
 
     fn smooth(&self) -> Option<&dyn Smooth<T>> {

@@ -73,6 +73,13 @@ impl<T: Real> Function<T> for Poisson {
         Ok(weighted_sum(&mut values, z.weights()))
     }
 
+    fn single_precision<'a>(self: Arc<Self>) -> Option<Arc<dyn Function<f32> + 'a>>
+    where
+        Self: 'a,
+    {
+        Some(self)
+    }
+
     fn smooth(&self) -> Option<&dyn Smooth<T>> {
         Some(self)
     }

@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use majorant_core::internal::kernels;
 use majorant_core::{Context, Real, Result, check, elementwise, precompiled, vector};
 
@@ -31,6 +33,13 @@ impl Described for SmoothMax {
 impl<T: Real> Function<T> for SmoothMax {
     fn total(&self, z: Tile<'_, T>, cx: &Context) -> Result<f64> {
         self.gradient(z, &mut cx.scratch(z.width())?, cx)
+    }
+
+    fn single_precision<'a>(self: Arc<Self>) -> Option<Arc<dyn Function<f32> + 'a>>
+    where
+        Self: 'a,
+    {
+        Some(self)
     }
 
     fn smooth(&self) -> Option<&dyn Smooth<T>> {

@@ -46,7 +46,7 @@ impl<T: Real> Described for HalfSpace<T> {
     }
 }
 
-projected!(HalfSpace<T>);
+projected!(HalfSpace<T>, _ => None);
 
 impl<T: Real> Proximal<T> for HalfSpace<T> {
     fn prox(&self, z: Tile<'_, T>, _: f64, out: &mut [T], cx: &Context) -> Result<()> {

@@ -3,9 +3,12 @@
 //! Each counts a point as inside if it misses by no more than the rounding of a projection and of the
 //! test itself. So a projected point is inside, and a point inside does not move.
 
-/// Makes a [`Function`](crate::Function) of a set that has a projection.
+/// Makes a [`Function`](crate::Function) of a set that has a projection. One that holds an array has its own precision.
 macro_rules! projected {
     ($set:ty) => {
+        projected!($set, set => Some(set));
+    };
+    ($set:ty, $this:pat => $twin:expr) => {
         impl<T: majorant_core::Real> crate::Function<T> for $set {
             fn total(&self, _: crate::Tile<'_, T>, _: &crate::Context) -> crate::Result<f64> {
                 Ok(0.0)
@@ -13,6 +16,16 @@ macro_rules! projected {
 
             fn proximal(&self) -> Option<&dyn crate::Proximal<T>> {
                 Some(self)
+            }
+
+            fn single_precision<'a>(
+                self: std::sync::Arc<Self>,
+            ) -> Option<std::sync::Arc<dyn crate::Function<f32> + 'a>>
+            where
+                Self: 'a,
+            {
+                let $this = self;
+                $twin
             }
         }
     };

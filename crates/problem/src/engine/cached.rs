@@ -41,6 +41,19 @@ impl<T: Real> CachedVector<T> {
         Ok(())
     }
 
+    /// `self ← self + step · d`, for a step that keeps the bounds but for its rounding, which is clipped.
+    pub fn move_within(&mut self, step: f64, d: &Self, (lower, upper): (T, T), cx: &Context) -> Result<()> {
+        for (node, (values, d)) in self.nodes.iter_mut().zip(&d.nodes).enumerate() {
+            vector::update(values, cx, |range, values| {
+                kernels::add_scaled(values, T::of(step), &d[range]);
+                if node == 0 {
+                    kernels::clamp(values, lower, upper);
+                }
+            })?;
+        }
+        Ok(())
+    }
+
     /// [`combine`](Self::combine), and then `x ← x + self` in the same pass.
     pub fn combine_and_move(
         &mut self,

@@ -4,7 +4,7 @@ use majorant_core::internal::kernels;
 use majorant_core::{Context, Real, Result};
 
 use super::part::SmoothTerm;
-use super::{CachedVector, Objective, Pass, Visit};
+use super::{CachedVector, Leaf, Objective, Pass, Visit};
 
 /// Which matrix stands for the objective's curvature.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,16 +55,15 @@ impl<T: Real> Objective<'_, T> {
 
     /// The mean curvature of each leaf's majorant, with its factor: at `x`, or else as it was at the start.
     pub fn mean_curvatures(&self, x: Option<&CachedVector<T>>, cx: &Context) -> Result<Vec<f64>> {
-        let measured = |part: SmoothTerm<'_, T>| x.is_some() && !part.is_quadratic();
+        let measured = |part: SmoothTerm<'_, T>| x.is_some() && !part.is_quadratic() && part.leaf.counts();
         let mut means = match x {
             Some(x) => self.mean_curvatures_of(|index| measured(self.part(index)), x, cx)?,
             None => vec![0.0; self.smoothings.len()],
         };
         for (index, mean) in means.iter_mut().enumerate() {
             let part = self.part(index);
-            let counts = part.leaf.weight > 0.0 || part.leaf.is_set();
             *mean = if measured(part) { *mean } else { part.smoothing.typical };
-            *mean *= if counts { part.factor() } else { 0.0 };
+            *mean *= if part.leaf.counts() { part.factor() } else { 0.0 };
         }
         Ok(means)
     }
@@ -87,6 +86,19 @@ impl<T: Real> Objective<'_, T> {
         out: &mut [T],
         cx: &Context,
     ) -> Result<()> {
+        self.partial_curvature_product(|_| true, kind, x, v, out, cx)
+    }
+
+    /// The same for the leaves that are `chosen`.
+    pub(super) fn partial_curvature_product(
+        &self,
+        chosen: fn(&Leaf<'_, T>) -> bool,
+        kind: Curvature,
+        x: &CachedVector<T>,
+        v: &CachedVector<T>,
+        out: &mut [T],
+        cx: &Context,
+    ) -> Result<()> {
         let on_tile = |part: SmoothTerm<'_, T>, Visit { at, mut spare, sink, .. }: Visit<'_, '_, T>| {
             let (z, v, out) = (spare.take(), at.image(v, spare.take()), spare.take());
             part.write_point(at, x, z);
@@ -100,7 +112,9 @@ impl<T: Real> Objective<'_, T> {
             Ok(())
         };
         let summed = self.tree.apply_adjoints(out, cx, |index, accumulator| {
-            let Some(part) = self.parts().find(|part| part.index == index) else { return Ok(()) };
+            let Some(part) = self.parts().find(|part| part.index == index && chosen(part.leaf)) else {
+                return Ok(());
+            };
             part.leaf.sweep(Pass::new(4).accumulating(accumulator), cx, &|visit| on_tile(part, visit))
         });
         summed.map(drop)

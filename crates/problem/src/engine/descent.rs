@@ -10,55 +10,11 @@
 
 use std::sync::Arc;
 
-use majorant_core::internal::Buffer;
 use majorant_core::{Context, Progress, Real, Result, Run, State, Status, keep, vector};
 
 use super::optimality::StallWatch;
-use super::{CachedVector, GradientInfo, Objective, PreconditionerState, REFRESH};
-use crate::{Preconditioner, Restriction, Step};
-
-/// `xₖ`, and what is known there.
-#[derive(Debug)]
-pub struct Iterate<'p, T: Real> {
-    /// `F`.
-    pub objective: Objective<'p, T>,
-    /// `P`.
-    pub preconditioner: PreconditionerState<T>,
-    /// `xₖ`.
-    pub x: CachedVector<T>,
-    /// `gₖ = ∇F(xₖ)`.
-    pub gradient: Buffer<T>,
-    /// The gradient's norm, and how near `xₖ` is to a solution.
-    pub info: GradientInfo,
-    /// `k`.
-    pub count: usize,
-}
-
-impl<'p, T: Real> Iterate<'p, T> {
-    /// `x₀`.
-    pub fn new(
-        mut objective: Objective<'p, T>,
-        x: CachedVector<T>,
-        preconditioner: &Preconditioner<T>,
-        cx: &Context,
-    ) -> Result<Self> {
-        let preconditioner = PreconditionerState::new(preconditioner, &objective, &x, cx)?;
-        let mut gradient = Buffer::zeros(x.root().len())?;
-        let info = objective.gradient(&x, &mut gradient, cx)?;
-        Ok(Self { objective, preconditioner, x, gradient, info, count: 0 })
-    }
-
-    /// Computes `∇F(x)`, with one adjoint product of each operator.
-    pub fn update_gradient(&mut self, cx: &Context) -> Result<()> {
-        self.info = self.objective.gradient(&self.x, &mut self.gradient, cx)?;
-        Ok(())
-    }
-
-    /// Writes `scale · P v`, for a `v` of about the gradient's size.
-    pub fn precondition(&self, v: &[T], scale: f64, out: &mut [T], cx: &Context) -> Result<()> {
-        self.preconditioner.apply(v, self.info.norm, scale, out, cx)
-    }
-}
+use super::{CachedVector, Iterate, Objective, REFRESH};
+use crate::{Restriction, Step};
 
 /// What tells one method from another: its directions, and what it remembers of each step.
 pub trait DirectionRule<'p, T: Real>: Send {
@@ -68,11 +24,22 @@ pub trait DirectionRule<'p, T: Real>: Send {
     /// Turns `Dₖ₋₁` into `Dₖ`. It may replace `sₖ₋₁` by a guess at `sₖ`.
     fn choose(
         &mut self,
-        at: &Iterate<'p, T>,
+        at: &mut Iterate<'p, T>,
         d: &mut [CachedVector<T>],
         s: &mut [f64],
         cx: &Context,
     ) -> Result<()>;
+
+    /// `gᵀd` for a single direction, if it has found that on the way.
+    fn slope(&self) -> Option<f64> {
+        None
+    }
+
+    /// The model on the subspace of a quadratic term that the rule treats by itself, as [`Restriction::add_quadratic`]
+    /// takes it.
+    fn quadratic(&self) -> Option<&[f64]> {
+        None
+    }
 
     /// `x ← x + D s`. The gradient is then overwritten, so the rule may take it.
     fn advance(
@@ -82,6 +49,16 @@ pub trait DirectionRule<'p, T: Real>: Send {
         s: &[f64],
         cx: &Context,
     ) -> Result<()>;
+
+    /// Computes `∇F(x)`.
+    fn update_gradient(&mut self, at: &mut Iterate<'p, T>, cx: &Context) -> Result<()> {
+        at.update_gradient(cx)
+    }
+
+    /// Whether the terms' weights may change during a run.
+    fn takes_weights(&self) -> bool {
+        true
+    }
 
     /// Takes in that the objective was changed between steps, and with it the gradient from `old`.
     fn objective_changed(&mut self, _at: &Iterate<'p, T>, _old: &[T], _cx: &Context) -> Result<()> {
@@ -113,18 +90,19 @@ impl<'p, T: Real, R: DirectionRule<'p, T>> Run<T> for Descent<'p, T, R> {
         // Dₖ. For 3MG that is [−P gₖ, xₖ − xₖ₋₁].
         self.choose_directions(cx)?;
         // sₖ, which lowers f(s) = F(xₖ + Dₖ s). For the MM methods it comes from `MmStep`.
-        if !self.search(None, cx)? {
+        let is_finite = self.search(None, cx)?;
+        if !is_finite {
             self.end = Some(Status::NotFinite);
             return Ok(());
         }
         // xₖ₊₁ = xₖ + Dₖ sₖ
         self.advance(cx)?;
         // gₖ₊₁ = ∇F(xₖ₊₁), and the residual by which the driver stops.
-        self.at.update_gradient(cx)?;
+        self.rule.update_gradient(&mut self.at, cx)?;
 
         self.watch_for_stall();
         if self.refine_surrogates(cx)? {
-            self.resume(cx)?;
+            self.follow_objective(cx)?;
         }
         Ok(())
     }
@@ -138,12 +116,15 @@ impl<'p, T: Real, R: DirectionRule<'p, T>> Run<T> for Descent<'p, T, R> {
     }
 
     fn dual(&self, term: usize, cx: &Context) -> Result<Option<Vec<T>>> {
-        self.at.objective.dual(term, &self.at.x, cx)
+        self.at.dual(term, cx)
     }
 
     fn reweight(&mut self, term: usize, weight: f64, cx: &Context) -> Result<bool> {
+        if !self.rule.takes_weights() {
+            return Ok(false);
+        }
         self.at.objective.set_weight(term, weight)?;
-        self.resume(cx)?;
+        self.follow_objective(cx)?;
         Ok(true)
     }
 
@@ -178,14 +159,15 @@ impl<'p, T: Real, R: DirectionRule<'p, T>> Descent<'p, T, R> {
     /// Finds `Dₖ`. Each new column costs one forward product of each operator.
     pub fn choose_directions(&mut self, cx: &Context) -> Result<()> {
         self.at.preconditioner.follow(&self.at.objective, &self.at.x, cx)?;
-        self.rule.choose(&self.at, &mut self.d, &mut self.s, cx)
+        self.rule.choose(&mut self.at, &mut self.d, &mut self.s, cx)
     }
 
     /// Finds `sₖ` with no operator product, and says whether it is finite. A `quadratic` in `s`, as
     /// [`Restriction::add_quadratic`] takes it, is added to the objective.
     pub fn search(&mut self, quadratic: Option<&[f64]>, cx: &Context) -> Result<bool> {
         let mut f = Restriction::new(&self.at.objective, &self.at.x, &self.d, cx)?;
-        if let Some(quadratic) = quadratic {
+        f.origin = self.rule.slope().map(|slope| [self.at.info.nonquadratic, slope]);
+        if let Some(quadratic) = quadratic.or(self.rule.quadratic()) {
             f.add_quadratic(quadratic);
         }
         self.search.search(&mut f, &mut self.s)?;
@@ -224,15 +206,15 @@ impl<'p, T: Real, R: DirectionRule<'p, T>> Descent<'p, T, R> {
     /// whether one changed.
     pub fn refine_surrogates(&mut self, cx: &Context) -> Result<bool> {
         let at = &mut self.at;
-        Ok(at.info.calls_for_refinement(at.count) && at.objective.refine(&at.x, cx)?)
+        Ok(at.info.calls_for_refinement(at.count) && at.objective.tree.refine(&at.x, cx)?)
     }
 
     /// Carries on after the objective or the iterate was changed, with the directions as they are. Returns
     /// the norm of the change in the gradient.
-    pub fn resume(&mut self, cx: &Context) -> Result<f64> {
+    pub fn follow_objective(&mut self, cx: &Context) -> Result<f64> {
         let mut old = cx.scratch(self.at.gradient.len())?;
         vector::copy(&mut old, &self.at.gradient, cx)?;
-        self.at.update_gradient(cx)?;
+        self.rule.update_gradient(&mut self.at, cx)?;
         self.rule.objective_changed(&self.at, &old, cx)?;
         self.at.preconditioner.review(&self.at.objective, &self.at.x, cx)?;
         self.stall = self.at.objective.stall_watch();

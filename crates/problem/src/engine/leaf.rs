@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use majorant_core::internal::{Stencil, power_iteration};
+use majorant_core::internal::{Stencil, kernels, power_iteration};
 use majorant_core::{Context, Real, Result, State, Variable, keep, vector};
 use majorant_penalties::internal::{Applied, Place};
 
@@ -12,6 +12,9 @@ use crate::Term;
 
 /// The size of a tile. Smaller ones lose more to calls than they gain from the first-level cache.
 const TILE_BYTES: usize = 8192;
+
+/// The node of a leaf whose operator is left to the method.
+pub(super) const DETACHED: usize = usize::MAX;
 
 /// A term or constraint on a node of the [`Tree`](super::Tree).
 #[derive(Debug)]
@@ -22,6 +25,8 @@ pub struct Leaf<'p, T: Real> {
     pub applied: Applied<'p, T>,
     /// Its weight, which a run may change.
     pub weight: f64,
+    /// Whether it is a bound that the method keeps by itself, and that so is no part of the objective.
+    pub(super) is_kept: bool,
     pub(super) node: usize,
     /// What is applied to the node's values, tile by tile, to make the input.
     pub(super) stencil: Option<&'p Stencil>,
@@ -63,6 +68,7 @@ impl<'p, T: Real> Leaf<'p, T> {
             term,
             applied,
             weight: term.penalty().weight(),
+            is_kept: false,
             node,
             stencil,
             tile,
@@ -79,7 +85,12 @@ impl<'p, T: Real> Leaf<'p, T> {
 
     /// Whether it has a part in the problem, as a term of weight zero has not.
     pub fn counts(&self) -> bool {
-        self.weight > 0.0 || self.is_set()
+        (self.weight > 0.0 || self.is_set()) && !self.is_kept
+    }
+
+    /// Whether passes visit it. They do not if the method has its own account of the term.
+    pub(super) fn is_swept(&self) -> bool {
+        self.counts() && self.node != DETACHED
     }
 
     /// Whether its input is the unknown itself.
@@ -136,9 +147,11 @@ impl<'p, T: Real> Leaf<'p, T> {
     }
 
     /// Writes `scale × values` to `tiled`, in the order of tiles.
-    pub fn to_tiles(&self, values: &[T], scale: f64, tiled: &mut [T]) {
-        let values = self.tiled_rows().flat_map(|row| &values[row]);
-        tiled.iter_mut().zip(values).for_each(|(out, &value)| *out = T::of(scale) * value);
+    pub fn to_tiles(&self, values: &[T], scale: f64, mut tiled: &mut [T]) {
+        for row in self.tiled_rows() {
+            let out = tiled.split_off_mut(..row.len()).unwrap_or_default();
+            kernels::set_scaled(out, T::of(scale), &values[row]);
+        }
     }
 
     /// The function's whole input at `x`, in row-major order.
@@ -152,9 +165,12 @@ impl<'p, T: Real> Leaf<'p, T> {
     }
 
     /// `scale × tiled`, in row-major order.
-    pub fn untiled(&self, tiled: &[T], scale: f64) -> Vec<T> {
+    pub fn untiled(&self, mut tiled: &[T], scale: f64) -> Vec<T> {
         let mut values = vec![T::ZERO; tiled.len()];
-        self.tiled_rows().flatten().zip(tiled).for_each(|(at, &value)| values[at] = T::of(scale) * value);
+        for row in self.tiled_rows() {
+            let part = tiled.split_off(..row.len()).unwrap_or_default();
+            kernels::set_scaled(&mut values[row], T::of(scale), part);
+        }
         values
     }
 
@@ -170,6 +186,6 @@ impl<T: Real> Variable for Leaf<'_, T> {
             // The function holds what it has learnt, and does not show it.
             return state.decline();
         }
-        keep!(state, self: weight; except term, applied, node, stencil, tile, bands, norm, is_refined)
+        keep!(state, self: weight; except term, applied, is_kept, node, stencil, tile, bands, norm, is_refined)
     }
 }

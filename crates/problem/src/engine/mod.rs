@@ -7,9 +7,11 @@
 //! - for splitting methods, a [`Split`] of the terms, and the primal-dual step [`Pdhg`];
 //! - for all, the stopping rule in [`optimality`].
 
+mod bounded;
 mod cached;
 mod curvature;
 mod descent;
+mod iterate;
 mod leaf;
 mod model;
 mod newton;
@@ -20,15 +22,18 @@ mod pdhg;
 mod preconditioner;
 mod relaxation;
 mod restriction;
+mod spectral_basis;
 mod split;
 mod sweep;
 mod tree;
 
 use majorant_core::{Error, Real, Result};
 
+pub use bounded::Bounded;
 pub use cached::{CachedVector, REFRESH};
 pub use curvature::Curvature;
-pub use descent::{Descent, DirectionRule, Iterate};
+pub use descent::{Descent, DirectionRule};
+pub use iterate::Iterate;
 pub use leaf::Leaf;
 pub use model::Model;
 pub use newton::{NewtonSystem, attainable_forcing, check_forcing};
@@ -36,6 +41,7 @@ pub use objective::{GradientInfo, Objective};
 pub use pdhg::Pdhg;
 pub use preconditioner::{PreconditionerState, Spectral, inverse_diagonal};
 pub use restriction::Restriction;
+pub use spectral_basis::start_in_spectral_basis;
 pub use split::{Side, Split};
 pub use sweep::{Accumulator, Pass, Sink, Site, Spare, Task, Visit};
 pub use tree::Tree;
@@ -58,6 +64,10 @@ pub const NEEDS_PROJECTION: &str = "it needs a set with a projection";
 
 /// Why a method for smooth problems refuses a constraint.
 pub const TAKES_NO_CONSTRAINTS: &str = "it takes no constraints";
+
+/// Why a method that clips refuses any other constraint.
+pub const TAKES_ONLY_BOUNDS: &str =
+    "it takes no constraints but bounds on the unknown that leave room for it";
 
 /// Why a method for smooth problems refuses a convex term with a kink.
 pub const NEEDS_GRADIENT: &str = "it needs differentiable terms";

@@ -93,7 +93,10 @@ impl Model {
         let scaled = DMatrix::from_fn(count, count, |i, j| scale[i] * self.curvature[(i, j)] * scale[j]);
         let eigen = scaled.symmetric_eigen();
         let cutoff = 8.0 * self.precision * count as f64;
-        let inverse = eigen.eigenvalues.map(|value| if value > cutoff { value.recip() } else { 0.0 });
+        // Near the cutoff an eigenvalue may be far too small, and a majorant must not be. Large ones are not changed.
+        let inverse = eigen
+            .eigenvalues
+            .map(|value| if value > cutoff { value.hypot(4.0 * cutoff).recip() } else { 0.0 });
         let along = eigen.eigenvectors.tr_mul(&self.slope.component_mul(&scale)).component_mul(&inverse);
         (-(eigen.eigenvectors * along).component_mul(&scale)).as_slice().to_vec()
     }

@@ -44,7 +44,9 @@ pub struct GradientInfo {
     pub optimality: Optimality,
     /// The value of the smooth objective, with its penalties and surrogates.
     pub smoothed: f64,
-    /// The norm of its gradient.
+    /// The share of that from the parts that are not quadratic.
+    pub nonquadratic: f64,
+    /// The norm of its gradient, without the samples that it pushes against a kept bound.
     pub norm: f64,
     /// For each penalised leaf, the distance `‖L x − p‖` to its nearest point. Empty if there is none.
     pub distances: Vec<f64>,
@@ -71,7 +73,7 @@ impl GradientInfo {
 
 impl Variable for GradientInfo {
     fn keep(&mut self, state: &mut State<'_>) -> Result<()> {
-        keep!(state, self: optimality, smoothed, norm, distances)
+        keep!(state, self: optimality, smoothed, nonquadratic, norm, distances)
     }
 }
 
@@ -82,7 +84,16 @@ impl<'p, T: Real> Objective<'p, T> {
         from: Start<'_, T>,
         cx: &Context,
     ) -> Result<(Self, CachedVector<T>)> {
-        let tree = Tree::new(problem)?;
+        Self::start_on(Tree::new(problem)?, problem, from, cx)
+    }
+
+    /// The same, with the `tree` of that problem.
+    pub fn start_on(
+        tree: Tree<'p, T>,
+        problem: &Problem<'_, T>,
+        from: Start<'_, T>,
+        cx: &Context,
+    ) -> Result<(Self, CachedVector<T>)> {
         let mut x = tree.start(problem, from, cx)?;
         if let Some((lower, upper)) = limits(problem) {
             vector::clamp(x.root_mut(), lower, upper, cx)?;
@@ -92,8 +103,13 @@ impl<'p, T: Real> Objective<'p, T> {
         let monitor = Monitor::new(x.root(), PENALISED_PATIENCE, cx)?;
         let mut objective =
             Self { tree, majorant: Arc::new(GemanReynolds), local: false, smoothings, monitor };
-        let typical = objective.mean_curvatures_of(|_| true, &x, cx)?;
-        objective.smoothings.iter_mut().zip(typical).for_each(|(smoothing, mean)| smoothing.typical = mean);
+        // A plain quadratic has the same curvature everywhere.
+        let is_measured = |index: usize| {
+            !objective.tree.leaves[index].is_kept && objective.part(index).plain_curvature().is_none()
+        };
+        for (index, mean) in objective.mean_curvatures_of(is_measured, &x, cx)?.into_iter().enumerate() {
+            objective.smoothings[index].typical = objective.part(index).plain_curvature().unwrap_or(mean);
+        }
         objective.balance(&x, cx)?;
         Ok((objective, x))
     }
@@ -104,10 +120,10 @@ impl<'p, T: Real> Objective<'p, T> {
         SmoothTerm { index, leaf, smoothing: &self.smoothings[index], rule: &*self.majorant, local }
     }
 
-    /// The parts that count.
+    /// The parts that passes visit.
     pub(super) fn parts(&self) -> impl Iterator<Item = SmoothTerm<'_, T>> {
         let all = (0..self.smoothings.len()).map(|index| self.part(index));
-        all.filter(|part| part.leaf.counts())
+        all.filter(|part| part.leaf.is_swept())
     }
 
     /// A watch for descent on this objective.
@@ -127,16 +143,6 @@ impl<'p, T: Real> Objective<'p, T> {
         self.tree.leaves[term].applied = applied;
     }
 
-    /// Brings each surrogate closer to its function at `x`, and says whether one changed.
-    pub fn refine(&mut self, x: &CachedVector<T>, cx: &Context) -> Result<bool> {
-        let mut changed = false;
-        for leaf in self.tree.leaves.iter_mut().filter(|leaf| leaf.applied.facts().surrogate) {
-            let z = leaf.input(x, cx)?;
-            changed |= leaf.refine(&z, cx)?;
-        }
-        Ok(changed)
-    }
-
     /// Writes the gradient at `x`, with one adjoint product of each operator.
     pub fn gradient(
         &mut self,
@@ -144,24 +150,47 @@ impl<'p, T: Real> Objective<'p, T> {
         gradient: &mut [T],
         cx: &Context,
     ) -> Result<GradientInfo> {
+        let (sums, largest_term) = self.gather(x, gradient, cx)?;
+        let mut residual =
+            DualResidual::within(self.tree.kept_bounds(), x.root(), gradient, cx)?.with_term(largest_term);
+        residual.slack = residual.slack.filter(|_| self.parts().all(|part| part.leaf.applied.facts().convex));
+        self.measure(x, &sums, residual, cx)
+    }
+
+    /// Writes the gradient of the parts, and returns their sums and the largest norm of a single operator's share.
+    pub(super) fn gather(
+        &self,
+        x: &CachedVector<T>,
+        gradient: &mut [T],
+        cx: &Context,
+    ) -> Result<(Sums, f64)> {
         let mut sums = Sums::new(self.smoothings.len());
         let largest_term = self.tree.apply_adjoints(gradient, cx, |index, accumulator| {
             let Some(part) = self.parts().find(|part| part.index == index) else { return Ok(()) };
             let pass = sums.gathering(index, Pass::new(3).accumulating(accumulator));
             part.leaf.sweep(pass, cx, &|visit| gradient_on_tile(part, x, visit))
         })?;
-        sums.close(cx)?;
+        sums.close(cx).map(|()| (sums, largest_term))
+    }
 
-        let norm = vector::norm(gradient, cx)?;
-        let residual = DualResidual { norm, largest_term, slack: None };
+    /// What the `sums` and the dual `residual` at `x` tell.
+    pub(super) fn measure(
+        &mut self,
+        x: &CachedVector<T>,
+        sums: &Sums,
+        residual: DualResidual,
+        cx: &Context,
+    ) -> Result<GradientInfo> {
         self.monitor.follow(x.root(), cx)?;
         let optimality =
-            self.monitor.measure(&self.tree, &sums, residual, &|index| self.stiffness(index), cx)?;
+            self.monitor.measure(&self.tree, sums, residual, &|index| self.stiffness(index), cx)?;
 
         let penalised = 0..if self.is_penalised() { self.smoothings.len() } else { 0 };
         let distances = penalised.map(|index| sums.term(index).primal_residual_square.sqrt()).collect();
-        let smoothed = self.parts().map(|part| sums.term(part.index).extra).sum();
-        Ok(GradientInfo { optimality, smoothed, norm, distances })
+        let smoothed = (0..self.smoothings.len()).map(|index| sums.term(index).extra).sum();
+        let nonquadratic =
+            self.parts().filter(|part| !part.is_quadratic()).map(|part| sums.term(part.index).extra).sum();
+        Ok(GradientInfo { optimality, smoothed, nonquadratic, norm: residual.norm, distances })
     }
 
     /// Why a sequence of subproblems should end at `x`, if it should: see [`Monitor::diagnose`].
@@ -175,6 +204,11 @@ impl<'p, T: Real> Objective<'p, T> {
         let end = monitor.diagnose(&self.tree, x, &info.optimality, &|index| self.stiffness(index), cx);
         self.monitor = monitor;
         end
+    }
+
+    /// About `‖x‖`.
+    pub(super) fn norm(&self) -> f64 {
+        self.monitor.scale().norm()
     }
 
     /// About `‖x − mean‖`.

@@ -6,7 +6,7 @@
 //! ```
 
 use majorant_core::internal::{Buffer, kernels};
-use majorant_core::{Context, Progress, Real, Result, State, Status, Variable, keep, vector};
+use majorant_core::{Context, Progress, Real, Result, State, Status, Variable, elementwise, keep, vector};
 
 use super::optimality::{DualResidual, Monitor, Sums, TermSums};
 use super::{Accumulator, CachedVector, Leaf, Pass, Side, Split, Visit};
@@ -264,11 +264,9 @@ impl<T: Real> DualStep<'_, T> {
         let Visit { at, mut spare, sink, states: [y, ..], sums, maxima } = visit;
         let (z, before) = (at.point(self.next, spare.take()), at.point(self.base, spare.take()));
         let (v, p, sigma) = (spare.take(), spare.take(), T::of(self.sigma));
-        kernels::combine(v, T::of(2.0), z, -T::ONE, before);
-        kernels::add_scaled(v, T::ONE / sigma, y);
+        kernels::displace(v, z, &[(T::ONE, z), (-T::ONE, before), (T::ONE / sigma, y)]);
         at.prox(v, if self.leaf.is_set() { 1.0 } else { self.leaf.weight / self.sigma }, p)?;
-        kernels::add_scaled(v, -T::ONE, p);
-        kernels::scale(v, sigma);
+        elementwise!(v = |v, p| sigma * (v - p));
 
         TermSums::of_input(at, z, maxima)?.with_dual(at, z, p, 1.0, v)?.add_to(sums);
         kernels::mix(

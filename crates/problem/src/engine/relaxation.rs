@@ -9,12 +9,13 @@ use super::{CachedVector, Objective, Pass, Visit};
 impl<T: Real> Objective<'_, T> {
     /// Whether some constraint or term is treated by a penalty.
     pub fn is_penalised(&self) -> bool {
-        self.smoothings.iter().any(|smoothing| smoothing.role != Role::Term)
+        (0..self.smoothings.len()).any(|term| self.gamma(term).is_some())
     }
 
     /// The `γ` of a leaf that is treated by a penalty.
     pub fn gamma(&self, term: usize) -> Option<f64> {
-        self.smoothings.get(term).filter(|smoothing| smoothing.role != Role::Term).map(|found| found.gamma)
+        let (smoothing, leaf) = self.smoothings.get(term).zip(self.tree.leaves.get(term))?;
+        (smoothing.role != Role::Term && !leaf.is_kept).then_some(smoothing.gamma)
     }
 
     /// Changes a `γ`, and keeps the multiplier `γ s` as it is.

@@ -15,6 +15,8 @@ pub struct Restriction<'a, T: Real> {
     /// The quadratic terms' model at `s = 0`, which serves for every `s`.
     quadratic: Model,
     inactive_sets: Vec<InactiveSet<'a, T>>,
+    /// The value and the slope at `s = 0` along a single direction, if they are known already.
+    pub(super) origin: Option<[f64; 2]>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -129,7 +131,7 @@ impl<'a, T: Real> Restriction<'a, T> {
                 });
             }
         }
-        Ok(Self { span, quadratic: span.total(packed)?, inactive_sets })
+        Ok(Self { span, quadratic: span.total(packed)?, inactive_sets, origin: None })
     }
 
     /// Adds a quadratic in `s`, given by its slope at zero and then the lower triangle of its curvature, row by row.
@@ -147,6 +149,10 @@ impl<'a, T: Real> Restriction<'a, T> {
     /// Writes `∇f(s)` to `slope`, and returns `f(s)` less a constant.
     pub fn evaluate(&self, s: &[f64], slope: &mut [f64]) -> Result<f64> {
         self.span.check("s", s.len()).and(self.span.check("the slope", slope.len()))?;
+        if let (Some([value, known]), [0.0]) = (self.origin, s) {
+            slope[0] = known;
+            return Ok(value);
+        }
         let mut sums = vec![0.0; 1 + s.len()];
         for part in self.span.others() {
             self.span.sweep(
@@ -228,7 +234,7 @@ impl<'a, T: Real> Restriction<'a, T> {
     }
 
     /// Adds to the last local majorant the curvature of the constraints that `trial` is the first to violate,
-    /// and says whether there were any. If not, `trial` lies in its trust region.
+    /// which widens the region where it holds, and says whether there were any. If not, `trial` lies in that region.
     pub fn widen(&mut self, model: &mut Model, trial: &[f64]) -> Result<bool> {
         self.span.check("the trial", trial.len()).and(self.span.check("the model", model.slope().len()))?;
         let mut widened = false;
@@ -246,13 +252,15 @@ impl<'a, T: Real> Restriction<'a, T> {
     pub(crate) fn proves_descent(&self, s: &[f64], model: &Model, next: &[f64]) -> bool {
         /// The most by which the squared length of `s` may exceed that of the step, in the majorant's norm.
         const MOST_REACH: f64 = 1e4;
-        /// The share of that of the step by which `f` must fall.
+        /// The share of the step's squared length by which `f` must fall.
         const LEAST_DESCENT: f64 = 0.01;
         let change: Vec<f64> = next.iter().zip(s).map(|(next, s)| next - s).collect();
         let [linear, square] = model.along(next);
         // If `s` dwarfs the step, as when a column has changed its scale, `next` is mostly rounding error.
         let diagonal = model.curvature().iter().step_by(s.len() + 1);
         let reach: f64 = s.iter().zip(diagonal).map(|(s, curvature)| s * s * curvature).sum();
+        // f(next) − f(s) is at most the majorant's change, and f(s) − f(0) at most ⟨∇f(s), s⟩ − ½ sᵀQ s, where Q is the
+        // curvature of the quadratic terms.
         let rise = linear + 0.5 * (model.along(&change)[1] - self.quadratic.along(s)[1]);
         reach <= MOST_REACH * square && rise <= -LEAST_DESCENT * square
     }

@@ -189,6 +189,13 @@ impl<'a, T: Real> Site<'a, T> {
         }
     }
 
+    /// Writes this tile of an array in row-major order to `out`.
+    pub fn read(&self, values: &[T], out: &mut [T]) {
+        for (out, row) in out.chunks_exact_mut(self.place.width).zip(self.place.rows()) {
+            out.copy_from_slice(&values[row]);
+        }
+    }
+
     /// This tile's share of an array in the order of tiles.
     pub fn share<'b>(&self, state: &'b [T]) -> &'b [T] {
         &state[self.place.count * self.place.start..][..self.place.size()]

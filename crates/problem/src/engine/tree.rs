@@ -4,6 +4,7 @@ use majorant_core::internal::{Buffer, Probe, Stencil, kernels};
 use majorant_core::{Context, Error, Operator, Real, Result, Scratch, Shape, State, Variable, check, vector};
 use majorant_penalties::internal::Applied;
 
+use super::leaf::DETACHED;
 use super::optimality::Scale;
 use super::{Accumulator, CachedVector, Leaf, Pass, Visit, limits};
 use crate::{Evaluation, Problem, Start};
@@ -69,6 +70,47 @@ impl<'p, T: Real> Tree<'p, T> {
     /// The bounds on the unknown.
     pub fn bounds(&self) -> Option<(T, T)> {
         self.bounds
+    }
+
+    /// Whether clipping to the [bounds](Self::bounds) meets this leaf.
+    pub fn clips_to(&self, leaf: &Leaf<'_, T>) -> bool {
+        self.bounds.is_some() && leaf.term.bounds().is_some()
+    }
+
+    /// Leaves the bounds on the unknown to the method, which must keep them at every step.
+    pub fn keeping_bounds(mut self) -> Self {
+        for index in 0..self.leaves.len() {
+            self.leaves[index].is_kept = self.clips_to(&self.leaves[index]);
+        }
+        self
+    }
+
+    /// If just one term has a stored operator, and is a plain quadratic: the tree without any, and that term's number.
+    pub(super) fn without_its_quadratic(mut self) -> Option<(Self, usize)> {
+        let mut stored = self.leaves.iter_mut().enumerate().filter(|(_, leaf)| leaf.is_stored());
+        let (Some((index, leaf)), None) = (stored.next(), stored.next()) else { return None };
+        let is_plain = leaf.applied.facts().quadratic && leaf.term.penalty().weights().is_none();
+        if !(is_plain && leaf.counts()) || self.shape.slab().is_some() {
+            return None;
+        }
+        leaf.node = DETACHED;
+        self.branches.clear();
+        Some((self, index))
+    }
+
+    /// The bounds that the method keeps, if it keeps any.
+    pub fn kept_bounds(&self) -> Option<(T, T)> {
+        self.bounds.filter(|_| self.leaves.iter().any(|leaf| leaf.is_kept))
+    }
+
+    /// Brings each surrogate closer to its function at `x`, and says whether one changed.
+    pub fn refine(&mut self, x: &CachedVector<T>, cx: &Context) -> Result<bool> {
+        let mut changed = false;
+        for leaf in self.leaves.iter_mut().filter(|leaf| leaf.applied.facts().surrogate) {
+            let z = leaf.input(x, cx)?;
+            changed |= leaf.refine(&z, cx)?;
+        }
+        Ok(changed)
     }
 
     /// Changes the weight of a leaf, and returns the old one.

@@ -1,6 +1,6 @@
 //! A first-order run that hands a small problem over to Newton's method if it drags on.
 
-use majorant_core::{Array, Context, Progress, Real, Result, Run, State, Status};
+use majorant_core::{Array, Context, Progress, Real, Result, Run, State, Status, Stop};
 use majorant_problem::{Method, Problem, Start};
 use majorant_subspace::SemismoothNewton;
 
@@ -62,6 +62,10 @@ impl<T: Real> Run<T> for Handover<'_, T> {
     fn progress(&self) -> Progress {
         let progress = self.run.progress();
         if self.is_stalled() && !self.is_newton { progress.going_on() } else { progress }
+    }
+
+    fn aim(&mut self, stop: &Stop) {
+        self.run.aim(stop);
     }
 
     fn appraise(&mut self, cx: &Context) -> Result<()> {

@@ -1,14 +1,16 @@
 //! The choice of a method from a problem's structure.
 
 mod handover;
+mod smooth;
 
-use majorant_classical::{Admm, Fista, PrimalDual};
-use majorant_core::{Context, Real, Result, Run, Stop};
+use majorant_classical::{Admm, Fista, PrimalDual, ProjectedLbfgs};
+use majorant_core::{Context, Driver, Precision, Real, Result, Run, Stop};
 use majorant_problem::{Method, MethodExt, Plan, Problem, Solution, Start, Term};
 use majorant_subspace::{Graduated, MemoryGradient, Multipliers, PMms};
 
 use crate::advice::with_advice;
 use handover::Handover;
+use smooth::Fastest;
 
 /// An iteration of FISTA with an inner loop takes about as long as so many plain ones.
 const NESTED_COST: usize = 20;
@@ -32,30 +34,31 @@ fn choose<T: Real>(problem: &Problem<'_, T>) -> Result<(Box<dyn Method<T>>, &'st
     let is_smooth = !any(|term| !term.penalty().is_smooth());
     let has_kink = any(|term| !term.is_constraint() && !term.penalty().is_smooth());
     let has_likelihood = any(|term| term.penalty().facts().needs_data && term.penalty().is_smooth());
-    let has_only_bounds = !any(|term| term.is_constraint() && term.bounds().is_none());
     let applies = |method: &dyn Method<T>| method.plan(problem).is_ok();
 
     Ok(if any(|term| term.penalty().has_exterior()) {
         (Box::new(PMms::local()), "a constraint has no projection")
     } else if is_smooth && problem.is_convex() {
-        (Box::new(MemoryGradient::new()), "the problem is smooth and has no constraint")
+        (Box::new(Fastest(MemoryGradient::new())), "the problem is smooth and has no constraint")
     } else if is_smooth {
         (
             Box::new(Graduated::new().delta_factor(4.0)?.stages(4)?.stage_steps(10)?),
             "the problem is smooth but not convex, so it takes delta-factor=4:stages=4:stage-steps=10",
         )
-    } else if !problem.is_convex() {
-        (Box::new(Multipliers::new()), "the problem is neither smooth nor convex")
     } else if (has_kink || !has_likelihood) && applies(&Admm::new()) && Admm::solves_exactly(problem)? {
         let reason = match problem.shape().slab() {
             Some(_) => "the operators' structure solves its linear system within each slab",
             None => "the operators' structure solves its linear system exactly",
         };
         (Box::new(Admm::new()), reason)
+    } else if applies(&ProjectedLbfgs::new()) {
+        (Box::new(ProjectedLbfgs::new()), "the terms are smooth, and the only constraints are bounds")
+    } else if !problem.is_convex() {
+        (Box::new(Multipliers::new()), "the problem is neither smooth nor convex")
     } else if has_likelihood && applies(&Fista::new()) {
         (Box::new(Fista::new()), "the problem is convex, and its data term is a likelihood")
-    } else if (has_only_bounds && !has_kink) || !applies(&PrimalDual::new()) {
-        (Box::new(Multipliers::new()), "its preconditioner suits smooth terms within constraints")
+    } else if !applies(&PrimalDual::new()) {
+        (Box::new(Multipliers::new()), "a term has neither a proximal map nor a bounded curvature")
     } else {
         (Box::new(PrimalDual::new()), "the problem is convex, and its linear system has no exact solve")
     })
@@ -68,6 +71,10 @@ impl<T: Real> Method<T> for Auto {
 
     fn description(&self) -> Option<String> {
         Some("auto".into())
+    }
+
+    fn single_precision(&self) -> Option<&dyn Method<f32>> {
+        Some(self)
     }
 
     fn plan(&self, problem: &Problem<'_, T>) -> Result<Plan> {
@@ -95,12 +102,12 @@ impl<T: Real> Method<T> for Auto {
 
 /// Solves a [`Problem`] with nothing to choose.
 pub trait Solve<T: Real> {
-    /// Runs [`Auto`] from the automatic start, with the default stopping rule.
+    /// Runs [`Auto`] from the automatic start, with the default stopping rule and [`Precision::Auto`].
     fn solve(&self) -> Result<Solution<T>>;
 }
 
 impl<T: Real> Solve<T> for Problem<'_, T> {
     fn solve(&self) -> Result<Solution<T>> {
-        Auto::new().solve(self, Start::auto(), Stop::default())
+        Auto::new().solve(self, Start::auto(), Driver::new(Stop::default()).precision(Precision::Auto))
     }
 }

@@ -7,7 +7,7 @@ mod syntax;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use majorant_core::{Array, Group, Real, Result, Shape, Stop, check};
+use majorant_core::{Array, Group, Real, Result, Shape, Stop, check, precompiled};
 use majorant_problem::{Method, Problem, Start};
 
 use crate::advice::Advised;
@@ -62,16 +62,16 @@ impl<T: Real> ProblemFile<T> {
     #[cfg(feature = "io")]
     pub fn read_in_time(path: &Path, group: &Group, time_left: &dyn Fn(Stop) -> Duration) -> Result<Self> {
         let folder = path.parent().unwrap_or(Path::new(""));
-        let parse = |text: String| Self::parse_among(&text, folder, group, time_left);
+        let parsed = |text: String| parse(&text, folder, group, time_left);
         let mut file =
-            majorant_io::text::read(path).and_then(parse).map_err(|error| error.within(path.display()))?;
+            majorant_io::text::read(path).and_then(parsed).map_err(|error| error.within(path.display()))?;
         file.inputs.push(path.to_owned());
         Ok(file)
     }
 
     /// Reads a problem from its text. The arrays that it names are relative to `folder`.
     pub fn parse(text: &str, folder: impl AsRef<Path>) -> Result<Self> {
-        Self::parse_among(text, folder.as_ref(), &Group::ALONE, &|_| Duration::MAX)
+        parse(text, folder.as_ref(), &Group::ALONE, &|_| Duration::MAX)
     }
 
     fn parse_among(
@@ -110,14 +110,21 @@ impl<T: Real> ProblemFile<T> {
     }
 }
 
+precompiled! {
+    fn parse<T>(text: &str, folder: &Path, group: &Group, time_left: &dyn Fn(Stop) -> Duration) -> Result<ProblemFile<T>> {
+        ProblemFile::parse_among(text, folder, group, time_left)
+    }
+}
+
 fn start<T: Real>(value: &Value<'_>, shape: &Shape) -> Result<Array<T>> {
     let start = value.array_or_constant(shape).and_then(|start| value.about(shaped(start, shape)))?;
     value.about(check::all_finite("the start", &start)).map(|()| start)
 }
 
 fn solver<T: Real>(value: &Value<'_>) -> Result<(Box<dyn Method<T>>, Stop)> {
-    let method = methods::from_table(value, &["tolerance", "gradient-norm", "max-iterations", "time-limit"])?;
-    let method = Box::new(Advised { description: method.description(), method });
+    let limits = ["tolerance", "gradient-norm", "max-iterations", "time-limit"];
+    let (method, single) = (methods::from_table(value, &limits)?, methods::from_table(value, &limits)?);
+    let method = Box::new(Advised { description: method.description(), method, single });
     let table = value.any_table()?;
     let limit = |stop: Stop, key: &str, set: fn(Stop, f64) -> Stop| {
         table.set(stop, key, Value::number, |stop, number| Ok(set(stop, check::non_negative(key, number)?)))

@@ -108,7 +108,7 @@ impl<T: Real> Subproblem<'_, '_, T> {
     /// Brings the gradient up to date at once, and returns the norm of its change.
     pub(super) fn settle(&mut self) -> Result<f64> {
         (self.changed, self.begun) = (false, self.descent.at.count);
-        self.descent.resume(self.cx)
+        self.descent.follow_objective(self.cx)
     }
 }
 

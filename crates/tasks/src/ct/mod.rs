@@ -16,7 +16,7 @@ mod slabs;
 
 use std::ops::Range;
 
-use majorant_core::{Array, Driver, Error, Group, Real, Result, Shape, Stop};
+use majorant_core::{Array, Driver, Error, Group, Precision, Real, Result, Shape, Stop, precompiled};
 
 use super::Restoration;
 use super::task::{Configured, Settings};
@@ -59,8 +59,20 @@ impl<T: Real> Ct<'_, T> {
         driver: Driver<'_, T>,
         group: &Group,
     ) -> Result<Option<TypicalSlice<T>>> {
-        let driver = driver.start_clock();
-        Course::new(self, shape, read)?.run(&mut |first, x, _| write(first, x), driver, group)
+        stream(self, shape, read, write, driver.precision(self.settings.precision).start_clock(), group)
+    }
+}
+
+precompiled! {
+    fn stream<T>(
+        task: &Ct<'_, T>,
+        shape: &Shape,
+        read: &mut dyn FnMut(Range<usize>) -> Result<Array<T>>,
+        write: &mut dyn FnMut(usize, &Array<T>) -> Result<()>,
+        driver: Driver<'_, T>,
+        group: &Group,
+    ) -> Result<Option<TypicalSlice<T>>> {
+        Course::new(task, shape, read)?.run(&mut |first, x, _| write(first, x), driver, group)
     }
 }
 
@@ -73,12 +85,28 @@ impl<'a, T: Real> Configured<'a, T> for Ct<'a, T> {
         &mut self.settings
     }
 
+    fn given_precision(&self) -> Precision {
+        self.settings.precision
+    }
+
     /// The image has long ceased to change at this residual, and a product is dear.
     fn default_stop(&self) -> Stop {
         Stop::default().tolerance(1e-3)
     }
 
     fn restore(&self, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
+        restore(self, y, driver)
+    }
+}
+
+precompiled! {
+    fn restore<T>(task: &Ct<'_, T>, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
+        task.recover(y, driver)
+    }
+}
+
+impl<T: Real> Ct<'_, T> {
+    fn recover(&self, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
         let [angles, rows, bins] = mistakes::extents(y.shape())?;
         let mut read = |range: Range<usize>| match y.shape().ndim() {
             2 => Ok(y.clone()),

@@ -188,6 +188,7 @@ impl<T: Real> Course<'_, '_, T> {
             bounds,
             channels,
             spacing,
+            precision,
             method,
             // These act only through the chosen weight and the recipe.
             weight: _,
@@ -200,7 +201,7 @@ impl<T: Real> Course<'_, '_, T> {
         let chosen = (choice.weight, recipe.delta, recipe.contrast);
         // Only slabs that converged are recorded, so the limits do not count.
         let rule = stop.max_iterations(0).time_limit(Duration::ZERO);
-        let solver = (method.description()?, rule, T::NAME, env!("CARGO_PKG_VERSION"));
+        let solver = (method.description()?, rule, T::NAME, precision, env!("CARGO_PKG_VERSION"));
         Some(format!("{model:?} {chosen:?} {solver:?}"))
     }
 

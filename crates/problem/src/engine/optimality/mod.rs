@@ -9,6 +9,7 @@
 //!
 //! The sum is the *gap*, and `Σ Lᵀu` is the *dual residual*. [`Optimality`] gives both without units.
 
+mod candidate;
 mod dual_residual;
 mod infeasibility;
 mod scale;
@@ -18,6 +19,7 @@ mod sums;
 use majorant_core::{Context, Progress, Real, Result, State, Status, Variable, keep};
 use majorant_penalties::internal::Applied;
 
+pub use candidate::measure_candidate;
 pub use dual_residual::DualResidual;
 pub use scale::Scale;
 pub use stall::StallWatch;
@@ -45,6 +47,9 @@ const DOMINANCE: f64 = 10.0;
 
 /// A residual within this factor of its estimated rounding error may be unable to fall.
 const ROUNDING_MARGIN: f64 = 100.0;
+
+/// That estimate is for the worst direction. A rounding error has about this share of it.
+const USUAL_ROUNDING: f64 = 0.1;
 
 /// For each term, by about how much its dual variable changes for a unit change of its input: a curvature, a
 /// penalty parameter or a dual step.
@@ -75,16 +80,18 @@ pub struct Optimality {
 impl Optimality {
     /// As the driver wants it.
     pub fn progress(&self) -> Progress {
+        let progress =
+            |residual| Progress::new(self.objective, residual).with_rounding(USUAL_ROUNDING * self.rounding);
         let gap = self.gap + self.surrogate_gap;
         let estimated = if gap > self.stationarity { gap } else { self.stationarity };
         let Some(duality_gap) = self.duality_gap else {
-            return Progress::new(self.objective, estimated).with_violation(self.violation);
+            return progress(estimated).with_violation(self.violation);
         };
         // On a large image the proof comes long before the dual residual is small.
         let least_optimum = (self.objective.abs() - duality_gap).max(0.0);
         let proven = duality_gap / (PROMISE * least_optimum);
         let residual = if proven < estimated { proven } else { estimated };
-        Progress::new(self.objective, residual).with_duality_gap(duality_gap)
+        progress(residual).with_duality_gap(duality_gap)
     }
 }
 
@@ -141,12 +148,12 @@ impl Monitor {
         let by_objective = PROMISE * totals.magnitude / self.scale.spread();
         let dual_scale = by_terms.min(by_objective);
         // In an exact fit every scale vanishes with its residual, and only the distance from that fit counts.
-        let most = if totals.is_exact_fit_possible {
+        let ceiling = if totals.is_exact_fit_possible {
             self.scale.inexactness::<T>(totals.distance_to_minima).min(1.0)
         } else {
             1.0
         };
-        let relative = |error: f64, scale: f64| if error == 0.0 { 0.0 } else { (error / scale).min(most) };
+        let relative = |error: f64, scale: f64| if error == 0.0 { 0.0 } else { (error / scale).min(ceiling) };
 
         let slope = totals.term_slope.max(totals.constraint_slope);
         let noise = T::EPSILON * self.scale.norm();

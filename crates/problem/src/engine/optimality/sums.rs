@@ -133,7 +133,12 @@ impl Sums {
 
     /// Once closed, takes in the norm of a dual variable that no pass has seen.
     pub fn set_dual_norm(&mut self, term: usize, norm: f64) {
-        TermSums { dual_square: norm * norm, ..TermSums::default() }.add_to(&mut self.sums[term]);
+        self.add(term, TermSums { dual_square: norm * norm, ..TermSums::default() });
+    }
+
+    /// Once closed, takes in the sums of a term that no pass has seen.
+    pub fn add(&mut self, term: usize, sums: TermSums) {
+        sums.add_to(&mut self.sums[term]);
     }
 
     /// The sums of the term with this number.

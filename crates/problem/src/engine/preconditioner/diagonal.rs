@@ -7,7 +7,7 @@ use crate::engine::part::SmoothTerm;
 use crate::engine::{Accumulator, CachedVector, Objective, Pass};
 
 /// Random probes for an operator that does not tell its diagonal: each entry then errs by about a third.
-const PROBES: usize = 16;
+pub(super) const PROBES: usize = 16;
 
 /// The share of the mean added to each entry, so that a sample which no term sees gets a finite step.
 const FLOOR: f64 = 1e-6;
@@ -101,7 +101,7 @@ fn invert<T: Real>(diagonal: &mut [T], cx: &Context) -> Result<()> {
 }
 
 /// Adds one part's diagonal at `x` to `total`.
-fn add_share<T: Real>(
+pub(super) fn add_share<T: Real>(
     part: SmoothTerm<'_, T>,
     x: &CachedVector<T>,
     probes: usize,

@@ -13,7 +13,7 @@ const INEXACT_FLOOR: f64 = 1e-5;
 const SINGLE_PRECISION_RANGE: f64 = 1e5;
 
 /// A term with its mean curvature and its spectrum.
-type SpectralTerm<'a, T> = (&'a Leaf<'a, T>, f64, Spectrum<T>);
+pub(in crate::engine) type SpectralTerm<'a, T> = (&'a Leaf<'a, T>, f64, Spectrum<T>);
 
 /// See the module.
 #[derive(Debug)]
@@ -21,6 +21,9 @@ pub struct Spectral<T: Real> {
     inverse: Inverse<T>,
     /// The strips of a [`rim`], if there is one.
     strips: Vec<Inverse<T>>,
+    /// The mean and the least eigenvalue of what it inverts, without the share of the bounds.
+    pub(super) mean: f64,
+    pub(super) least: f64,
 }
 
 impl<T: Real> Spectral<T> {
@@ -33,12 +36,26 @@ impl<T: Real> Spectral<T> {
         must_be_exact: bool,
         cx: &Context,
     ) -> Result<Option<Self>> {
+        Self::within_bounds(tree, curvatures, must_be_exact, 0.0, cx)
+    }
+
+    /// The same where bounds hold this share of the samples. Those stiffen the waves that the terms hardly see, so each
+    /// counts as the mean curvature once more. Without that, steps beside them would be far too long.
+    pub(super) fn within_bounds(
+        tree: &Tree<'_, T>,
+        curvatures: &[f64],
+        must_be_exact: bool,
+        held: f64,
+        cx: &Context,
+    ) -> Result<Option<Self>> {
         let Some((basis, mut parts)) = best_basis(tree, curvatures)? else { return Ok(None) };
         let inexact =
             parts.iter().filter(|(leaf, _, spectrum)| spectrum.fit() != Fit::Exact && leaf.node > 0);
-        let floor =
+        let floor: f64 =
             inexact.map(|(_, c, spectrum)| INEXACT_FLOOR * c * kernels::max_abs(spectrum.values())).sum();
-        let Some(gains) = Gains::new(basis, &parts, floor)? else { return Ok(None) };
+        let mean = mean_gain(&parts);
+        let Some(gains) = Gains::new(basis, &parts, floor + held * mean)? else { return Ok(None) };
+        let least = (gains.largest / kernels::max_abs(&gains.values) - held * mean).max(T::EPSILON * mean);
         let is_cropped = |(.., spectrum): &SpectralTerm<'_, T>| spectrum.fit() == Fit::Cropped;
         let cropped = parts.iter().find(|part| is_cropped(part)).map(|&(leaf, ..)| leaf);
         parts.retain(|part| cropped.is_some() && !is_cropped(part));
@@ -47,7 +64,7 @@ impl<T: Real> Spectral<T> {
         let inverse = Inverse::new(tree.shape(), &gains, placement, &[], cx)?;
         drop(gains);
         let strips = cropped.map(|leaf| rim(tree.shape(), basis, leaf, &parts, cx)).transpose()?;
-        Ok(Some(Self { inverse, strips: strips.unwrap_or_default() }))
+        Ok(Some(Self { inverse, strips: strips.unwrap_or_default(), mean, least }))
     }
 
     /// Writes `scale · P g`, where `norm` is about `‖g‖`.
@@ -59,16 +76,26 @@ impl<T: Real> Spectral<T> {
     }
 }
 
+/// The mean eigenvalue of `Σ c̄ₜ LₜᵀLₜ` over some terms.
+fn mean_gain<T: Real>(parts: &[SpectralTerm<'_, T>]) -> f64 {
+    let mean = |gains: &[T]| gains.chunks(vector::BLOCK).map(kernels::sum).sum::<f64>() / gains.len() as f64;
+    parts.iter().map(|(_, curvature, spectrum)| curvature * mean(spectrum.values())).sum()
+}
+
 /// The spectrum of the inverse of `floor + Σ c̄ₜ LₜᵀLₜ` over some terms.
-struct Gains<T> {
+pub(in crate::engine) struct Gains<T> {
     basis: Basis,
     /// `largest / gain`.
-    values: Array<T>,
-    largest: f64,
+    pub(in crate::engine) values: Array<T>,
+    pub(in crate::engine) largest: f64,
 }
 
 impl<T: Real> Gains<T> {
-    fn new(basis: Basis, parts: &[SpectralTerm<'_, T>], floor: f64) -> Result<Option<Self>> {
+    pub(in crate::engine) fn new(
+        basis: Basis,
+        parts: &[SpectralTerm<'_, T>],
+        floor: f64,
+    ) -> Result<Option<Self>> {
         let shapes = parts.iter().map(|(.., spectrum)| spectrum.values().shape().dims().to_vec());
         let Some(dims) = shapes.reduce(|a, b| a.iter().zip(b).map(|(&a, b)| a.max(b)).collect()) else {
             return Ok(None);
@@ -181,7 +208,7 @@ impl<S: Real> Placed<S> {
 }
 
 /// The basis in which the stored operators, and then the stencils, are exact; the cosine basis in a tie.
-fn best_basis<'a, T: Real>(
+pub(in crate::engine) fn best_basis<'a, T: Real>(
     tree: &'a Tree<'_, T>,
     curvatures: &[f64],
 ) -> Result<Option<(Basis, Vec<SpectralTerm<'a, T>>)>> {
@@ -225,12 +252,8 @@ fn rim<T: Real>(
     let operator = cropped.term.operator();
     let (scene, frame) = (shape.whole(), operator.codomain().whole());
     let widths = scene.dims().iter().zip(frame.dims()).map(|(n, m)| n.abs_diff(*m));
-    let (width, mut mean) = (widths.max().unwrap_or(0) as f64, 0.0);
-    for (_, curvature, spectrum) in others {
-        let gains = spectrum.values();
-        mean += curvature * gains.chunks(vector::BLOCK).map(kernels::sum).sum::<f64>() / gains.len() as f64;
-    }
-    let floor = mean * (20.0 / (width * width)).min(0.5);
+    let width = widths.max().unwrap_or(0) as f64;
+    let floor = mean_gain(others) * (20.0 / (width * width)).min(0.5);
     let Some(gains) = Gains::new(basis, others, floor)? else { return Ok(Vec::new()) };
 
     let (mut ones, mut mask) = (cx.scratch(cropped.size())?, cx.scratch(shape.size())?);

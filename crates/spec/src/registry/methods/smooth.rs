@@ -1,6 +1,8 @@
 //! The settings of the established methods for smooth problems.
 
-use majorant_classical::{Conjugacy, HalfQuadratic, Lbfgs, LineSearch, Nlcg, TruncatedNewton, Wolfe};
+use majorant_classical::{
+    Conjugacy, HalfQuadratic, Lbfgs, LineSearch, Nlcg, ProjectedLbfgs, TruncatedNewton, Wolfe,
+};
 use majorant_core::{Real, Result};
 use majorant_problem::GemanYang;
 
@@ -30,6 +32,9 @@ pub(super) fn kinds<T: Real>() -> Vec<Kind<Build<T>>> {
         ("lbfgs", keys!["memory"], |table| {
             let memory = |value: &Value<'_>| value.count_within(0, MAX_MEMORY);
             parts(table.set(Lbfgs::new(), "memory", memory, |lbfgs, m| Ok(lbfgs.memory(m)))?, table)
+        }),
+        ("projected-lbfgs", keys!["memory"], |table| {
+            parts(table.set(ProjectedLbfgs::new(), "memory", Value::count, ProjectedLbfgs::memory)?, table)
         }),
         ("truncated-newton", keys!["forcing", "cg-iterations"], |table| {
             let method =
