@@ -13,9 +13,9 @@ import cv2
 
 from peers import Job
 from peers.kernels import MATCHES
-from races import Finding, cluster, jobs, kernels, scaling, shares, summary, task
+from races import Finding, cluster, earlier, jobs, kernels, scaling, shares, summary, task
 
-PARTS = ["a", "b", "kernels", "lbfgs", "task", "scaling", "shares", "python"]
+PARTS = ["a", "b", "c", "kernels", "lbfgs", "task", "scaling", "shares", "python"]
 
 # It needs Open MPI, so it runs only if it is named.
 CLUSTER = "cluster"
@@ -53,6 +53,9 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3, help="turns of each entrant (default: %(default)s)")
     parser.add_argument("--only", default="", metavar="TEXT", help="race the kernels with this in their name")
     parser.add_argument("--chart", type=Path, metavar="FILE.svg", help="also draw the races against peers")
+    parser.add_argument(
+        "--earlier", type=Path, metavar="FOLDER", help="also race the `majorant` of an earlier release build"
+    )
     parser.add_argument("--programs", type=Path, required=True, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - {*PARTS, CLUSTER}:
@@ -67,6 +70,7 @@ def main() -> None:
     races: dict[str, Callable[[], list[Finding]]] = {
         "a": lambda: jobs.race("A", job("a"), programs, rounds),
         "b": lambda: jobs.race("B", job("b"), programs, rounds),
+        "c": lambda: importlib.import_module("races.stack").race(programs, rounds),
         "kernels": lambda: kernels.race(programs, matches, rounds),
         "lbfgs": lambda: jobs.race_lbfgs(job("a"), programs, rounds),
         "task": lambda: task.race(programs, rounds),
@@ -79,6 +83,8 @@ def main() -> None:
     print(f"Machine: {processor()}, {os.cpu_count()} logical cores, {platform.system()}.\n")
     print(f"Versions: {versions(programs)}.\n")
     findings = [finding for part in arguments.parts or PARTS for finding in races[part]()]
+    if arguments.earlier:
+        findings += earlier.race(programs, arguments.earlier.resolve(), rounds)
     summary.print_table(findings)
     if arguments.chart:
         arguments.chart.write_text(summary.chart(findings), encoding="utf-8")

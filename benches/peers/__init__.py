@@ -16,6 +16,7 @@ class Kind(Enum):
     LIBRARY = "library"
     PRECONDITIONED = "library with a hand-made preconditioner"
     HAND_WRITTEN = "hand-written solver"
+    SINGLE = "hand-written solver in f32"
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ between vertical and between horizontal neighbours.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar, cast
 
 import cv2
@@ -17,6 +18,7 @@ import qmm.operators
 import scipy.fft
 import scipy.optimize
 import skimage.data
+from numpy.typing import DTypeLike
 
 from peers import Array, Job, Kind, Peer, Score
 
@@ -153,26 +155,27 @@ Kernel = TypeVar("Kernel")
 
 
 def compiled(signature: str) -> Callable[[Kernel], Kernel]:
-    """Compiles at import, off the clock."""
-    return cast(Callable[[Kernel], Kernel], numba.njit(signature, fastmath=True, error_model="numpy"))
+    """Compiles for both precisions at import, off the clock."""
+    signatures = [signature.replace("real", precision) for precision in ("f8", "f4")]
+    return cast(Callable[[Kernel], Kernel], numba.njit(signatures, fastmath=True, error_model="numpy"))
 
 
-@compiled("void(f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[:, ::1])")
+@compiled("void(real[:, ::1], real[:, ::1], real[:, ::1], real[:, ::1])")
 def majorize_edges(x: Array, down: Array, across: Array, gradient: Array) -> None:
     """Writes the penalty's gradient, and the curvature λ / √(δ² + d²) of each difference."""
-    pull = np.zeros(SIDE + 1)
+    pull, weight, square = np.zeros(SIDE + 1, x.dtype), x.dtype.type(WEIGHT), x.dtype.type(DELTA**2)
     gradient[0] = 0.0
     for i in range(SIDE):
         for j in range(SIDE - 1):
             d = x[i, j + 1] - x[i, j]
-            across[i, j] = curvature = WEIGHT / np.sqrt(DELTA**2 + d * d)
+            across[i, j] = curvature = weight / np.sqrt(square + d * d)
             pull[j + 1] = curvature * d
         for j in range(SIDE):
             gradient[i, j] += pull[j] - pull[j + 1]
         if i + 1 < SIDE:
             for j in range(SIDE):
                 d = x[i + 1, j] - x[i, j]
-                down[i, j] = curvature = WEIGHT / np.sqrt(DELTA**2 + d * d)
+                down[i, j] = curvature = weight / np.sqrt(square + d * d)
                 pull[j] = curvature * d
             for j in range(SIDE):
                 gradient[i, j] -= pull[j]
@@ -181,29 +184,33 @@ def majorize_edges(x: Array, down: Array, across: Array, gradient: Array) -> Non
             pull[0] = 0.0
 
 
-@compiled("f8(f8[:, ::1], f8[:, ::1], f8[:, ::1])")
+@compiled("f8(real[:, ::1], real[:, ::1], real[:, ::1])")
 def edge_curvature(direction: Array, down: Array, across: Array) -> float:
     """The curvature of the penalty's majorant along a direction."""
     total = 0.0
     for i in range(SIDE):
+        row = direction.dtype.type(0)
         for j in range(SIDE - 1):
-            total += across[i, j] * (direction[i, j + 1] - direction[i, j]) ** 2
+            d = direction[i, j + 1] - direction[i, j]
+            row += across[i, j] * d * d
         if i + 1 < SIDE:
             for j in range(SIDE):
-                total += down[i, j] * (direction[i + 1, j] - direction[i, j]) ** 2
+                d = direction[i + 1, j] - direction[i, j]
+                row += down[i, j] * d * d
+        total += row
     return total
 
 
-def solve_by_hand() -> tuple[Array, int]:
-    gain, inverse = spectra()
-    x, hessian = Y.copy(), 2 * gain**2
-    down, across, edge_gradient, direction, previous = (np.zeros_like(Y) for _ in range(5))
-    data_gradient, previous_energy = (hessian - 2 * gain) * to_cosines(Y), np.inf
+def solve_by_hand(real: DTypeLike = np.float64, bound: float = GRADIENT_BOUND) -> tuple[Array, int]:
+    gain, inverse = (spectrum.astype(real, copy=False) for spectrum in spectra())
+    x, hessian = Y.astype(real), 2 * gain**2
+    down, across, edge_gradient, direction, previous = (np.zeros_like(x) for _ in range(5))
+    data_gradient, previous_energy = (hessian - 2 * gain) * to_cosines(x), np.inf
     for iteration in range(MAX_ITERATIONS):
         majorize_edges(x, down, across, edge_gradient)
         gradient = to_cosines(edge_gradient, overwrite=True)
         gradient += data_gradient
-        if np.linalg.norm(gradient) <= GRADIENT_BOUND:
+        if np.linalg.norm(gradient) <= bound:
             return x, iteration
         preconditioned = inverse * gradient
         energy = float(np.vdot(gradient, preconditioned))
@@ -213,7 +220,7 @@ def solve_by_hand() -> tuple[Array, int]:
 
         move, change = from_cosines(direction), hessian * direction
         curvature = np.vdot(direction, change) + edge_curvature(move, down, across)
-        step = -np.vdot(gradient, direction) / curvature
+        step = float(-np.vdot(gradient, direction) / curvature)
         x += np.multiply(move, step, out=move)
         data_gradient += np.multiply(change, step, out=change)
     return x, MAX_ITERATIONS
@@ -254,9 +261,11 @@ weight = {WEIGHT}
             "qmm 3MG, OpenCV blur, cosine preconditioner", Kind.PRECONDITIONED, solve_with_preconditioned_qmm
         ),
         Peer("numba conjugate gradients in the cosine basis", Kind.HAND_WRITTEN, solve_by_hand),
+        # Its recurrence does not see the rounding of x, so it aims a little lower.
+        Peer("The same in f32", Kind.SINGLE, partial(solve_by_hand, np.float32, 0.98 * GRADIENT_BOUND)),
     ],
     referee=referee,
     tolerance=TOLERANCE,
     is_told_when=False,
-    targets={Kind.LIBRARY: 40, Kind.HAND_WRITTEN: 4},
+    targets={Kind.LIBRARY: 50, Kind.HAND_WRITTEN: 6},
 )

@@ -8,12 +8,13 @@ run, off the clock, finds the least number of iterations that suffices.
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pylops
 import pyproximal
 import scipy.fft
+from numpy.typing import DTypeLike
 from pyproximal.optimization.primaldual import PrimalDual
 
 from peers import Array, Job, Kind, Peer, Score, job_a
@@ -49,7 +50,7 @@ def told_when_to_stop(solver: Solver) -> Callable[[], tuple[Array, int]]:
         def watch(x: Array) -> None:
             nonlocal count
             count += 1
-            if referee(np.clip(x.reshape(Y.shape), 0, PEAK)).residual <= TOLERANCE:
+            if referee(np.clip(x.reshape(Y.shape), 0, PEAK, dtype=np.float64)).residual <= TOLERANCE:
                 raise StopIteration
 
         with suppress(StopIteration):
@@ -91,10 +92,14 @@ def solve_with_pyproximal(iterations: int, watch: Callable[[Array], None] | None
 EDGE_RHO, BOX_RHO, RELAXATION = 0.003, 0.001, 1.8
 
 
-@compiled("void(f8[:, ::1], f8[:, :, ::1], f8[:, :, ::1], f8[:, ::1])")
+@compiled("void(real[:, ::1], real[:, :, ::1], real[:, :, ::1], real[:, ::1])")
 def move_blocks(x: Array, argument: Array, point: Array, right: Array) -> None:
     """Moves the vertical and horizontal differences and the bounds, and writes the next right-hand side."""
-    image, pull, above = np.zeros((2, SIDE)), np.zeros((2, SIDE + 1)), np.zeros(SIDE)
+    real = x.dtype.type
+    image, pull, above = np.zeros((2, SIDE), real), np.zeros((2, SIDE + 1), real), np.zeros(SIDE, real)
+    zero, one, two, tiny, peak = real(0), real(1), real(2), real(1e-30), real(PEAK)
+    relaxation, threshold = real(RELAXATION), real(WEIGHT / EDGE_RHO)
+    box_rho, edge_rho = real(BOX_RHO), real(EDGE_RHO)
     for i in range(SIDE):
         below = min(i + 1, SIDE - 1)
         for j in range(SIDE):
@@ -102,26 +107,28 @@ def move_blocks(x: Array, argument: Array, point: Array, right: Array) -> None:
         for j in range(SIDE - 1):
             image[1, j] = x[i, j + 1] - x[i, j]
         for j in range(SIDE):
-            down = argument[0, i, j] + RELAXATION * (image[0, j] - point[0, i, j])
-            across = argument[1, i, j] + RELAXATION * (image[1, j] - point[1, i, j])
-            kept = max(0.0, 1.0 - WEIGHT / EDGE_RHO / np.sqrt(down * down + across * across + 1e-300))
+            down = argument[0, i, j] + relaxation * (image[0, j] - point[0, i, j])
+            across = argument[1, i, j] + relaxation * (image[1, j] - point[1, i, j])
+            kept = max(zero, one - threshold / np.sqrt(down * down + across * across + tiny))
             argument[0, i, j], argument[1, i, j] = down, across
             point[0, i, j], point[1, i, j] = kept * down, kept * across
-            pull[0, j], pull[1, j + 1] = (2 * kept - 1) * down, (2 * kept - 1) * across
+            pull[0, j], pull[1, j + 1] = (two * kept - one) * down, (two * kept - one) * across
         for j in range(SIDE):
-            free = argument[2, i, j] + RELAXATION * (x[i, j] - point[2, i, j])
-            bounded = min(max(free, 0.0), PEAK)
+            free = argument[2, i, j] + relaxation * (x[i, j] - point[2, i, j])
+            bounded = min(max(free, zero), peak)
             argument[2, i, j], point[2, i, j] = free, bounded
             edges = above[j] - pull[0, j] + pull[1, j] - pull[1, j + 1]
-            right[i, j] = BOX_RHO * (2 * bounded - free) + EDGE_RHO * edges
+            right[i, j] = box_rho * (two * bounded - free) + edge_rho * edges
             above[j] = pull[0, j]
 
 
-def solve_by_hand(iterations: int, watch: Callable[[Array], None] | None) -> Array:
-    gain, laplacian = job_a.eigenvalues()
-    data, inverse = 2 * gain * to_cosines(Y), 1 / (2 * gain**2 + EDGE_RHO * laplacian + BOX_RHO)
-    point = np.stack([np.diff(Y, axis=0, append=Y[-1:]), np.diff(Y, axis=1, append=Y[:, -1:]), Y])
-    x, argument, right = Y, point.copy(), np.empty_like(Y)
+def solve_by_hand(
+    iterations: int, watch: Callable[[Array], None] | None, real: DTypeLike = np.float64
+) -> Array:
+    y, gain, laplacian = (array.astype(real, copy=False) for array in (Y, *job_a.eigenvalues()))
+    data, inverse = 2 * gain * to_cosines(y), 1 / (2 * gain**2 + EDGE_RHO * laplacian + BOX_RHO)
+    point = np.stack([np.diff(y, axis=0, append=y[-1:]), np.diff(y, axis=1, append=y[:, -1:]), y])
+    x, argument, right = y, point.copy(), np.empty_like(y)
     for _ in range(iterations):
         move_blocks(x, argument, point, right)
         spectrum = to_cosines(right)
@@ -130,7 +137,7 @@ def solve_by_hand(iterations: int, watch: Callable[[Array], None] | None) -> Arr
         x = scipy.fft.idctn(spectrum, norm="ortho", overwrite_x=True)
         if watch:
             watch(x)
-    return np.clip(x, 0, PEAK)
+    return np.asarray(np.clip(x, 0, PEAK))
 
 
 JOB = Job(
@@ -154,9 +161,10 @@ set = {{ kind = "box", lower = 0, upper = {PEAK} }}
     peers=[
         Peer("PyProximal primal-dual, OpenCV blur", Kind.LIBRARY, told_when_to_stop(solve_with_pyproximal)),
         Peer("numba ADMM in the cosine basis", Kind.HAND_WRITTEN, told_when_to_stop(solve_by_hand)),
+        Peer("The same in f32", Kind.SINGLE, told_when_to_stop(partial(solve_by_hand, real=np.float32))),
     ],
     referee=referee,
     tolerance=TOLERANCE,
     is_told_when=True,
-    targets={Kind.LIBRARY: 25, Kind.HAND_WRITTEN: 2},
+    targets={Kind.LIBRARY: 30, Kind.HAND_WRITTEN: 2.5},
 )

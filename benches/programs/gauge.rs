@@ -1,7 +1,7 @@
 //! Measurements for `benches/race` that a whole process does not show. Each prints one JSON object.
 //!
 //! - `gauge memory PROBLEM.toml`: the bytes that a solve is estimated to need.
-//! - `gauge iteration PROBLEM.toml METHOD`: the seconds of an iteration, and of the operator products in it.
+//! - `gauge iteration PROBLEM.toml METHOD`: the seconds of an iteration in `f32`, and of the operator products in it.
 //! - `gauge bandwidth`: the bytes a second that one thread moves to and from memory.
 
 use std::time::Instant;
@@ -40,8 +40,8 @@ fn memory(file: &ProblemFile<f64>) -> Result<()> {
     Ok(())
 }
 
-fn iteration(file: &ProblemFile<f64>, method: &str, cx: &Context) -> Result<()> {
-    let mut run = majorant::method::<f64>(method)?.start(&file.problem, file.start(), cx)?;
+fn iteration(file: &ProblemFile<f32>, method: &str, cx: &Context) -> Result<()> {
+    let mut run = majorant::method::<f32>(method)?.start(&file.problem, file.start(), cx)?;
     let mut steps = || (0..ITERATIONS).try_for_each(|_| run.step(cx));
     steps()?;
     let (before, clock) = (cx.products(), Instant::now());
@@ -62,7 +62,7 @@ fn iteration(file: &ProblemFile<f64>, method: &str, cx: &Context) -> Result<()> 
     })?;
     let inside =
         (after.forward - before.forward) as f64 * forward + (after.adjoint - before.adjoint) as f64 * adjoint;
-    let [whole, inside] = [whole, inside / count].map(|total| total / ITERATIONS as f64);
+    let [whole, inside] = [whole, inside / count.max(1.0)].map(|total| total / ITERATIONS as f64);
     println!(r#"{{"iteration": {whole}, "operators": {inside}}}"#);
     Ok(())
 }

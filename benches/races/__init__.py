@@ -19,16 +19,20 @@ from peers import Array
 
 @dataclass(frozen=True)
 class Finding:
-    """A measured ratio, beside the project's target for it."""
+    """A measured ratio, beside the project's target for it, if there is one."""
 
     work: str
     value: float
-    target: float
+    target: float | None
     is_ceiling: bool = False
     is_speedup: bool = False  # over a peer; these are charted
 
-    def is_met(self) -> bool:
-        return self.value <= self.target if self.is_ceiling else self.value >= self.target
+    def verdict(self) -> list[str]:
+        """The target, and whether it is met."""
+        if self.target is None:
+            return ["", ""]
+        is_met = self.value <= self.target if self.is_ceiling else self.value >= self.target
+        return [f"{'≤' if self.is_ceiling else '≥'} {self.target:.3g}", "met" if is_met else "**missed**"]
 
 
 @dataclass(frozen=True)

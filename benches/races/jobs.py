@@ -43,7 +43,7 @@ class Entrant:
 def run_peer(peer: Peer, job: Job) -> Run:
     start = time.perf_counter()
     x, iterations = peer.solve()
-    return Run(time.perf_counter() - start, iterations, job.referee(x))
+    return Run(time.perf_counter() - start, iterations, job.referee(x.astype(np.float64)))
 
 
 def run_process(command: Sequence[object], folder: Path, job: Job) -> Run:
@@ -91,19 +91,26 @@ def race(name: str, job: Job, programs: Path, rounds: int) -> list[Finding]:
         ours = Entrant("**majorant**", run, runs_per_round=OUR_RUNS_PER_ROUND)
         rivals = [Entrant(peer.name, partial(run_peer, peer, job), peer.kind) for peer in job.peers]
         told = [told_when_to_stop(job, programs, folder, ours.run().iterations)] if job.is_told_when else []
-        hold([ours, *told, *rivals], job, rounds)
-    best = {kind: min(rival.best() for rival in rivals if rival.kind is kind) for kind in job.targets}
+        in_double = partial(run_process, solve(programs, *job.flags, "--precision", "f64"), folder, job)
+        hold([ours, *told, Entrant("majorant, in f64 throughout", in_double), *rivals], job, rounds)
+    best = {kind: [rival.best() for rival in rivals if rival.kind is kind] for kind in Kind}
     return [
         Finding(
-            f"Job {name}, against the best {kind.value}", best[kind] / ours.best(), target, is_speedup=True
+            f"Job {name}, against the best {kind.value}",
+            min(times) / ours.best(),
+            job.targets.get(kind),
+            is_speedup=True,
         )
-        for kind, target in job.targets.items()
+        for kind, times in best.items()
+        if times
     ]
 
 
 def race_lbfgs(job: Job, programs: Path, rounds: int) -> list[Finding]:
     """argmin's program has job A built in, but for its data."""
-    print("### L-BFGS\n\nJob A without a preconditioner. Both are whole processes on our operators.\n")
+    print(
+        "### L-BFGS\n\nJob A without a preconditioner. Both are whole processes in f64, on our operators.\n"
+    )
     memories = (1, 3, 5)
     with folder_with(job.problem_file, job.arrays) as folder:
 
@@ -111,7 +118,14 @@ def race_lbfgs(job: Job, programs: Path, rounds: int) -> list[Finding]:
             return Entrant(name, partial(run_process, command, folder, job))
 
         def method(memory: int) -> list[object]:
-            return solve(programs, *job.flags, "--method", f"lbfgs:memory={memory}:preconditioner=none")
+            return solve(
+                programs,
+                *job.flags,
+                "--precision",
+                "f64",
+                "--method",
+                f"lbfgs:memory={memory}:preconditioner=none",
+            )
 
         ours = [entrant(f"**majorant**, memory {memory}", method(memory)) for memory in memories]
         theirs = [

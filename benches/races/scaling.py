@@ -18,7 +18,7 @@ ITERATIONS = 30
 IMAGE, VOLUME = (2048, 2048), (128, 256, 256)
 
 # The arrays of the unknown's size that an iteration reads or writes. docs/performance.md lists them.
-TRANSFERS = 33.5
+TRANSFERS = 25
 
 
 def name(shape: Sequence[int]) -> str:
@@ -64,7 +64,7 @@ def resources(programs: Path, shape: Sequence[int], rounds: int) -> tuple[list[F
     with deblurring(shape) as folder:
         turns = [
             [
-                iterate(programs, folder, "--precision", "f32"),
+                iterate(programs, folder, "--precision", "f64"),
                 iterate(programs, folder, simd="portable"),
                 iterate(programs, folder, simd="avx2"),
                 iterate(programs, folder, threads=2),
@@ -75,12 +75,12 @@ def resources(programs: Path, shape: Sequence[int], rounds: int) -> tuple[list[F
     objectives = [process.report["objective"] for process in turns[0]]
     if objectives[3] != objectives[4] or not np.allclose(objectives, objectives[4], rtol=1e-4):
         sys.exit(f"The runs on {name(shape)} disagree: their objectives are {objectives}.")
-    single, portable, avx2, two, one = (min(run.seconds for run in runs) for runs in zip(*turns, strict=True))
+    double, portable, avx2, two, one = (min(run.seconds for run in runs) for runs in zip(*turns, strict=True))
     findings = [
-        Finding(f"Two threads, {name(shape)}", one / two, 1.6),
-        Finding(f"f32, {name(shape)}", one / single, 1.6),
+        Finding(f"Two threads, {name(shape)}", one / two, 1.7),
+        Finding(f"Against f64 throughout, {name(shape)}", double / one, 1.6),
     ]
-    return findings, [name(shape), *(f"{seconds:.2f}" for seconds in (one, two, single, avx2, portable))]
+    return findings, [name(shape), *(f"{seconds:.2f}" for seconds in (one, two, double, avx2, portable))]
 
 
 def sizes(programs: Path, rounds: int) -> list[Finding]:
@@ -99,32 +99,42 @@ def sizes(programs: Path, rounds: int) -> list[Finding]:
     ]
 
 
+def peak(command: Sequence[object], folder: Path) -> int:
+    """The most bytes that a command holds."""
+    # A child's peak includes its parent's size, so a small process stands in between.
+    script = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], capture_output=True); "
+    script += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
+    output = subprocess.check_output([sys.executable, "-c", script, *map(str, command)], cwd=folder)
+    return int(output) * (1 if sys.platform == "darwin" else 1024)
+
+
 def memory(programs: Path) -> list[Finding]:
     with deblurring(VOLUME) as folder:
-        # A child's peak includes its parent's size, so a small process stands in between.
-        script = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], capture_output=True); "
-        script += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
-        command = map(str, solve(programs, "--max-iterations", 10))
-        output = subprocess.check_output([sys.executable, "-c", script, *command], cwd=folder)
+        mixed = peak(solve(programs, "--tolerance", 3e-2), folder)
+        double = peak(solve(programs, "--max-iterations", 10, "--precision", "f64"), folder)
         estimate = launch([programs / "gauge", "memory", "problem.toml"], folder).report["bytes"]
-    peak, array = int(output) * (1 if sys.platform == "darwin" else 1024), 8 * math.prod(VOLUME)
-    print(f"The volume's run peaks at {peak / 1e6:.0f} MB, and was estimated at {estimate / 1e6:.0f} MB.\n")
+    print(
+        f"The volume's run peaks at {mixed / 1e6:.0f} MB, with its measurement in f64. In f64 throughout it "
+        f"peaks at {double / 1e6:.0f} MB, and is estimated at {estimate / 1e6:.0f} MB.\n"
+    )
+    arrays = mixed / (4 * math.prod(VOLUME))
     return [
-        Finding("Peak memory, in arrays of the volume's size", peak / array, 16, is_ceiling=True),
-        Finding("Relative error of its estimate", abs(estimate / peak - 1), 0.2, is_ceiling=True),
+        Finding("Peak memory, in f32 arrays of the volume's size", arrays, 14, is_ceiling=True),
+        Finding("Relative error of the estimate for f64", abs(estimate / double - 1), 0.2, is_ceiling=True),
     ]
 
 
-def bandwidth(programs: Path) -> None:
+def bandwidth(programs: Path) -> Finding:
     with deblurring(IMAGE) as folder:
-        found = launch([programs / "gauge", "iteration", "problem.toml", "3mg"], folder).report
+        found = launch([programs / "gauge", "iteration", "problem.toml", "auto"], folder).report
         most = launch([programs / "gauge", "bandwidth"], folder).report["bytes_per_second"]
-    moved = TRANSFERS * 8 * math.prod(IMAGE)
+    moved = TRANSFERS * 4 * math.prod(IMAGE)
+    share = moved / found["iteration"] / most
     print(
         f"An iteration on {name(IMAGE)} moves {moved / 1e9:.2f} GB in {1e3 * found['iteration']:.0f} ms: "
-        f"{moved / found['iteration'] / 1e9:.1f} GB/s, or {moved / found['iteration'] / most:.0%} of the "
-        f"{most / 1e9:.1f} GB/s that one thread reaches on `y ← y + a x`.\n"
+        f"{share:.0%} of the {most / 1e9:.1f} GB/s that one thread reaches on `y ← y + a x`.\n"
     )
+    return Finding("Share of the memory bandwidth", share, 0.5)
 
 
 def race(programs: Path, rounds: int) -> list[Finding]:
@@ -132,9 +142,7 @@ def race(programs: Path, rounds: int) -> list[Finding]:
         f"### Scaling\n\nWhole processes that make {ITERATIONS} iterations of 3MG deblurring, in seconds.\n"
     )
     results = [resources(programs, shape, rounds) for shape in (IMAGE, VOLUME)]
-    head = ["Shape", "One thread", "Two threads", "f32", "AVX2 forced", "Portable forced"]
+    head = ["Shape", "One thread", "Two threads", "f64 throughout", "AVX2 forced", "Portable forced"]
     table(head, [row for _, row in results])
     findings = [finding for findings, _ in results for finding in findings]
-    findings += sizes(programs, rounds) + memory(programs)
-    bandwidth(programs)
-    return findings
+    return [*findings, *sizes(programs, rounds), *memory(programs), bandwidth(programs)]

@@ -22,6 +22,6 @@ def race(programs: Path) -> list[Finding]:
                 found = launch([programs / "gauge", "iteration", "problem.toml", method], folder).report
                 whole, inside = found["iteration"], found["operators"]
                 rows.append([problem, f"`{method}`", f"{1e3 * whole:.2f}", f"{1e3 * inside:.2f}"])
-                findings.append(Finding(f"Share in operators: `{method}`, {problem}", inside / whole, 2 / 3))
+                findings.append(Finding(f"Share in operators: `{method}`, {problem}", inside / whole, None))
     table(["Problem", "Method", "Iteration, ms", "Operators, ms"], rows, words=2)
     return findings

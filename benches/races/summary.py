@@ -6,7 +6,7 @@ from html import escape
 
 from races import Finding, table
 
-LEFT, SPAN, ROW, MOST = 370, 380, 24, 100
+LEFT, SPAN, ROW, MOST = 420, 380, 24, 100
 
 
 def digits(value: float) -> str:
@@ -15,15 +15,7 @@ def digits(value: float) -> str:
 
 def print_table(findings: Sequence[Finding]) -> None:
     print("### Targets\n")
-    rows = [
-        [
-            finding.work,
-            digits(finding.value),
-            f"{'≤' if finding.is_ceiling else '≥'} {finding.target:.3g}",
-            "met" if finding.is_met() else "**missed**",
-        ]
-        for finding in findings
-    ]
+    rows = [[finding.work, digits(finding.value), *finding.verdict()] for finding in findings]
     table(["Work", "Measured", "Target", ""], rows)
 
 
