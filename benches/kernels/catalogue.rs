@@ -42,6 +42,7 @@ pub fn catalogue<T: Real>() -> Vec<(&'static str, Build<T>)> {
             let values = inputs.random("values", IMAGE)?;
             inputs.linear(Diagonal::new(values)?)
         }),
+        ("signal", |inputs| inputs.linear(Cosine::new(&Shape::new([1 << 16])?)?)),
         ("cosine", |inputs| inputs.linear(Cosine::new(&image()?)?)),
         ("fourier", |inputs| inputs.linear(Fourier::new(&image()?)?)),
         ("partial-fourier", |inputs| {

@@ -307,6 +307,7 @@ MATCHES = [
     Match("algebra", "`∇ᵀ∇ / 4 + D`, stacked on `I`", "NumPy", algebra),
     Match("diagonal", "Diagonal", "NumPy", diagonal),
     Match("cosine", "Cosine transform", "SciPy", cosine),
+    Match("signal", "Cosine transform of a signal, 65,536", "SciPy", cosine),
     Match("fourier", "Fourier transform", "SciPy", fourier),
     Match("partial-fourier", "Partial Fourier, half kept", "SciPy real FFT", partial_fourier),
     # PyWavelets tabulates its symlets to about twelve digits.
