@@ -22,6 +22,9 @@ const MARGIN: f64 = 0.9;
 /// Below this residual `f32` is slowed by its rounding, whatever the method estimates of that.
 const LEAST_RESIDUAL: f64 = 5e-5;
 
+/// A residual of fewer than this many times its estimated rounding error says little of the way on.
+const CLEARANCE: f64 = 3.0;
+
 /// Steps without a gain after which `f32` is given up.
 const PATIENCE: usize = 15;
 
@@ -76,7 +79,7 @@ impl<'a> Twin<'a> {
 
     /// Whether `f32` has both the need and the digits for another step.
     fn can_gain(&self, progress: &Progress) -> bool {
-        let has_digits = progress.residual() > LEAST_RESIDUAL.max(progress.rounding());
+        let has_digits = progress.residual() > LEAST_RESIDUAL.max(CLEARANCE * progress.rounding());
         has_digits && progress.end().is_none() && self.stop.shortfall(progress) > MARGIN
     }
 }
