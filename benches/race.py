@@ -13,9 +13,9 @@ import cv2
 
 from peers import Job
 from peers.kernels import MATCHES
-from races import Finding, cluster, earlier, jobs, kernels, scaling, shares, summary, task
+from races import Finding, cluster, earlier, jobs, kernels, scaling, series, shares, summary, task
 
-PARTS = ["a", "b", "c", "kernels", "lbfgs", "task", "scaling", "shares", "python"]
+PARTS = ["a", "b", "c", "kernels", "lbfgs", "task", "scaling", "series", "shares", "python"]
 
 # It needs Open MPI, so it runs only if it is named.
 CLUSTER = "cluster"
@@ -75,6 +75,7 @@ def main() -> None:
         "lbfgs": lambda: jobs.race_lbfgs(job("a"), programs, rounds),
         "task": lambda: task.race(programs, rounds),
         "scaling": lambda: scaling.race(programs, (rounds + 1) // 2),
+        "series": lambda: series.race(programs, rounds),
         "shares": lambda: shares.race(programs),
         CLUSTER: lambda: cluster.race(programs, rounds),
         "python": lambda: importlib.import_module("races.binding").race(programs, rounds),

@@ -67,7 +67,7 @@ def fits(bits: int, dtype: str, first: str, *more: str) -> bytes:
 
 
 def arrays() -> None:
-    targets = {".npy": "npy", ".tif": "tiff", ".mat": "mat", ".fits": "fits", ".txt": "table"}
+    targets = {".npy": "npy", ".tif": "tiff", ".stk": "tiff", ".mat": "mat", ".fits": "fits", ".txt": "table"}
     for path in sorted((HERE.parent / "crates/io/tests/fixtures").iterdir()):
         if path.suffix in targets and b"\x89HDF" not in path.read_bytes():
             put(targets[path.suffix], path.read_bytes())
@@ -92,8 +92,26 @@ def arrays() -> None:
             put("mat", file.getvalue())
     put("fits", fits(-32, ">f4", "SIMPLE=T"))
     put("fits", fits(16, ">i2", "SIMPLE=T", "BZERO=32768", "BSCALE=1.5D0", "BLANK=3"))
+    put(
+        "fits",
+        fits(8, "u1", "SIMPLE=T", "CTYPE3='TIME'", "CDELT3=2", "CUNIT3='s'", "CDELT1=1", "CUNIT1='um'"),
+    )
     extension = fits(8, "u1", "XTENSION='IMAGE   '", "PCOUNT=0", "GCOUNT=1", "EXTNAME='SCI'")
     put("fits", fits(64, ">i8", "SIMPLE=T", "EXTEND=T") + extension)
+
+
+def descriptions() -> None:
+    for ome, imagej in [(True, False), (False, True), (False, False)]:
+        said = {"axes": "TZCYX", "spacing": 2, "unit": "um", "PhysicalSizeX": 0.1, "TimeIncrement": 2}
+        tifffile.imwrite(
+            file := io.BytesIO(), np.zeros((2, 3, 2, 2, 2), "u1"), metadata=said, ome=ome, imagej=imagej
+        )
+        with tifffile.TiffFile(io.BytesIO(file.getvalue())) as tiff:
+            put("description", tiff.pages.first.description)
+    put(
+        "description",
+        "ImageJ=1.53t\nimages=12\ncf=1\nc0=1\nc1=2\nc2=3\nunit=\\u00B5m\nzunit=nm\nfinterval=2\n",
+    )
 
 
 def texts() -> None:
@@ -103,6 +121,8 @@ def texts() -> None:
         "sep=,\n,a\n0,1\n",
         'Title\n\na;b\r\n"1,5";2\r\n3;nan\r\n',
         "a,b\n1.5,-2\n",
+        "time,v\n0,1.5\n1,2\n",
+        "when;v\n2024-03-01 12:00;1,5\n2024-03-01 12:01;2\n",
     ]:
         put("table", table)
         put("table", table.encode("utf-16"))
@@ -124,4 +144,5 @@ def texts() -> None:
 
 if __name__ == "__main__":
     arrays()
+    descriptions()
     texts()

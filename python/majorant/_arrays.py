@@ -13,10 +13,31 @@ ShapeLike: TypeAlias = int | Sequence[int]
 Precision: TypeAlias = Literal["auto", "f32", "f64"]
 
 
+def hidden(values: object) -> NDArray[np.bool_] | None:
+    """The mask of a masked array of NumPy or astropy, of astropy's `CCDData`, or of a list of such."""
+    if isinstance(values, list | tuple):
+        masks = [hidden(part) for part in values if not isinstance(part, int | float)]
+        if all(mask is None for mask in masks):
+            return None
+        blank = np.zeros(np.shape(unmasked(values[0])), bool)
+        return np.array([blank | (False if (mask := hidden(part)) is None else mask) for part in values])
+    # A table of pandas has a method of that name.
+    mask = getattr(values, "mask", None)
+    return np.asarray(mask, bool) if isinstance(mask, np.ndarray | np.bool_ | bool) else None
+
+
+def unmasked(values: Any) -> Any:
+    """The values under such a mask."""
+    if isinstance(values, list | tuple):
+        return [unmasked(part) for part in values]
+    return getattr(values, "unmasked", values.data) if hidden(values) is not None else values
+
+
 def numbers(name: str, values: ArrayLike) -> NDArray[Any]:
     """`values` in their own real type. What a masked array hides becomes NaN."""
     try:
-        array = np.asarray(values)
+        mask = hidden(values)
+        array = np.asarray(values if mask is None else unmasked(values))
     except ValueError as error:
         raise ValueError(f"{name} is not a regular array: {error}") from None
     if array.dtype.kind not in "buif":
@@ -24,9 +45,7 @@ def numbers(name: str, values: ArrayLike) -> NDArray[Any]:
         raise TypeError(f"{name} {found}; expected real numbers")
     if array.size == 0:
         raise ValueError(f"{name} has the shape {array.shape}; expected at least one element")
-    if isinstance(values, np.ma.MaskedArray) and np.ma.getmaskarray(values).any():
-        return np.where(np.ma.getmaskarray(values), np.nan, array)
-    return array
+    return np.where(mask, np.nan, array) if mask is not None and mask.any() else array
 
 
 def is_single(array: NDArray[Any]) -> bool:

@@ -7,18 +7,21 @@ from numpy.typing import NDArray
 
 __all__ = [
     "VERSION",
+    "Header",
     "Operator",
     "band_weights",
     "check",
     "command",
     "compare",
     "evaluate",
+    "load",
     "path",
     "read",
     "restore",
+    "save",
     "solve",
+    "spacing",
     "validate",
-    "write",
 ]
 
 _Array: TypeAlias = NDArray[np.floating[Any]]
@@ -26,6 +29,9 @@ _Statement: TypeAlias = tuple[bool, Sequence[int], Sequence[tuple[Operator, dict
 _Answer: TypeAlias = tuple[str, list[Any]]
 
 VERSION: str
+
+@final
+class Header: ...
 
 @final
 class Operator:
@@ -54,9 +60,15 @@ def check(law: str, entry: dict[str, Any], shape: Sequence[int], seed: int) -> N
 def command(words: Sequence[str]) -> int: ...
 def compare(statement: _Statement, options: dict[str, Any]) -> _Answer: ...
 def evaluate(statement: _Statement, x: _Array) -> tuple[float, float, list[float]]: ...
+def load(
+    source: str | PathLike[str], single: bool | None, axes: str | None, columns: Sequence[str]
+) -> tuple[_Array, str, Header, list[str]]: ...
 def path(statement: _Statement, options: dict[str, Any]) -> _Answer: ...
 def read(source: str | PathLike[str], single: bool | None) -> tuple[_Array, list[str]]: ...
 def restore(task: str, single: bool, y: _Array, options: dict[str, Any]) -> _Answer: ...
+def save(
+    target: str | PathLike[str], single: bool, array: _Array, fields: dict[str, Any], for_viewers: bool
+) -> list[str]: ...
 def solve(statement: _Statement, options: dict[str, Any]) -> _Answer: ...
+def spacing(fields: dict[str, Any], shape: Sequence[int]) -> list[float] | None: ...
 def validate(statement: _Statement) -> None: ...
-def write(target: str | PathLike[str], single: bool, array: _Array, channels: int | None) -> list[str]: ...

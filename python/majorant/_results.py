@@ -80,6 +80,8 @@ class Restoration(Result):
     noise_sigma: float
     center: float | None
     """The bin of a scan's axis of rotation."""
+    channels: list[Mapping[str, Any]]
+    """For each channel its `weight`, `delta` and `noise_sigma`. Those above are the first one's."""
     unexplained: Array
     """The data less what `x` predicts of them; NaN where a sample was left out."""
 

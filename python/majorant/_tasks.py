@@ -3,10 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Precision, from_front, is_single, numbers, real, wants_single
+from ._files import Loaded
 from ._results import Restoration
 from ._session import Path, RunOptions, announce, run
 
@@ -16,7 +18,7 @@ __all__ = ["ct", "deblur", "denoise", "pet"]
 class TaskOptions(RunOptions, total=False):
     """The command line's flags of the same names, with the same defaults."""
 
-    weight: float | Literal["auto"] | None
+    weight: float | Sequence[float] | Literal["auto"] | None
     noise: Literal["gaussian", "poisson", "compressed"] | None
     noise_sigma: float | None
     penalty: str | None
@@ -30,12 +32,19 @@ class TaskOptions(RunOptions, total=False):
 
 
 def restore(
-    task: str, y: ArrayLike, arrays: Mapping[str, ArrayLike | None], /, **options: Any
+    task: str,
+    y: ArrayLike,
+    arrays: Mapping[str, ArrayLike | None],
+    psfs: Sequence[ArrayLike] | None = None,
+    /,
+    **options: Any,
 ) -> Restoration:
     options["_precision"] = options.pop("precision", None)
     data = real("y", y, wants_single(options["_precision"]))
     single = is_single(data)
     options |= {key: real(key, array, single) for key, array in arrays.items() if array is not None}
+    if psfs is not None:
+        options["psf"] = [real("psf", psf, single) for psf in psfs]
     options["channels"] = from_front(options.get("channels"), data.ndim)
     if isinstance(options.get("weight"), str) and options["weight"] == "auto":
         options["weight"] = None
@@ -45,32 +54,62 @@ def restore(
     return result
 
 
+def described(y: ArrayLike, axes: str | None, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords of a task on an image, with what a `Loaded` image says where they are silent."""
+    settings = {**options, "axes": axes}
+    if isinstance(options.get("weight"), list | tuple | np.ndarray) and np.ndim(options["weight"]):
+        settings["_weights"] = list(settings.pop("weight"))
+    if isinstance(y, Loaded):
+        fields = vars(y.metadata) | {"axes": axes or y.metadata.axes}
+        if fields["axes"] is None and options.get("channels") is None:
+            settings["channels"] = y.metadata.channel_axis
+        if options.get("spacing") is None:
+            settings["spacing"] = _native.spacing(fields, y.array.shape)
+        settings["axes"] = fields["axes"]
+    return settings
+
+
 def deblur(
     y: ArrayLike,
-    psf: ArrayLike,
+    psf: ArrayLike | Sequence[ArrayLike],
     *,
+    axes: str | None = None,
     boundary: Literal["extend", "reflect", "periodic", "zero"] | None = None,
     **options: Unpack[TaskOptions],
 ) -> Restoration:
     """Removes a known blur from a signal, a picture or a volume. The result has the shape and units of `y`.
 
-    `psf` has the axes of `y`, less any colours, and its centre at the index `n // 2`. It is scaled to sum 1.
-    `boundary` says what lies beyond the frame; by default, more of the scene. See `denoise` for the
-    `options`.
+    `psf` has the spatial axes of `y`, and its centre at the index `n // 2`. It is scaled to sum 1. A list of
+    arrays has one for each channel.
+    `boundary` says what lies beyond the frame; by default, more of the scene. See `denoise` for
+    `axes` and the `options`.
 
     >>> y = np.convolve(np.repeat([1.0, 5.0, 2.0], 30), np.ones(5) / 5, "valid")
     >>> deblur(y, np.ones(5)).x[26:30].round(1)
     array([1., 1., 5., 5.])
     """
-    return restore("deblur", y, {"psf": psf}, boundary=boundary, **options)
+    settings = described(y, axes, options)
+    has_channels = settings.get("channels") is not None or bool(
+        {"C", "S"} & set(str(settings["axes"]).upper())
+    )
+    is_list = (
+        has_channels
+        and isinstance(psf, list | tuple)
+        and all(np.ndim(one) and hasattr(one, "__array__") for one in psf)
+    )
+    psfs: Any = psf if is_list else [psf]
+    return restore("deblur", y, {}, psfs, boundary=boundary, **settings)
 
 
-def denoise(y: ArrayLike, **options: Unpack[TaskOptions]) -> Restoration:
+def denoise(y: ArrayLike, *, axes: str | None = None, **options: Unpack[TaskOptions]) -> Restoration:
     """Removes noise from a signal, a picture or a volume, and fills in what is NaN or masked.
+
+    `axes` has a letter for each axis, as "TZYXC": each frame (T) and each channel (C) is restored by itself,
+    and colours (S) together. By default all are space, unless `y` comes from `load`.
 
     Every task takes these `options`:
 
-    - `weight`: larger is smoother. By default it is chosen from the data.
+    - `weight`: larger is smoother; a list has one for each channel. By default it is chosen from the data.
     - `noise`: "gaussian", "poisson", or "compressed" for a picture that was read from a JPEG file.
     - `noise_sigma`: the deviation of noise that is not Poisson's, if you know it.
     - `penalty`: "hyperbolic", "tv", "l2-l0", or any other that `majorant deblur --help` lists, such as
@@ -88,7 +127,7 @@ def denoise(y: ArrayLike, **options: Unpack[TaskOptions]) -> Restoration:
     >>> result.converged, round(result.noise_sigma), bool(result.x[:190].std() < 0.3)
     (True, 1, True)
     """
-    return restore("denoise", y, {}, **options)
+    return restore("denoise", y, {}, **described(y, axes, options))
 
 
 def ct(

@@ -120,13 +120,14 @@ def test_bad_input_is_named(y, call, kind, words):
         call(y)
 
 
-def test_files_keep_their_precision_and_report_rounding(y, tmp_path):
+def test_files_keep_their_precision(y, tmp_path):
     for name in ("a.npy", "a.tif", "a.h5:/x"):
         for array in (y, y.astype(np.float32).T):
             mj.write(tmp_path / name, array)
             back = mj.read(tmp_path / name)
             assert back.dtype == array.dtype and np.array_equal(back, array)
     colour = np.stack([y, y, y])
-    with pytest.warns(mj.MajorantWarning, match="rounded|channels last"):
-        mj.write(tmp_path / "a.png", colour, channels=0)
+    with pytest.warns(mj.MajorantWarning, match="clipped"):
+        mj.write(tmp_path / "a.png", -colour, channels=0)
+    mj.write(tmp_path / "a.png", colour, channels=0)
     assert np.array_equal(mj.read(tmp_path / "a.png"), np.moveaxis(colour.round(), 0, -1))

@@ -4,6 +4,7 @@
 mod allocator;
 mod cluster;
 mod commands;
+mod image;
 mod progress;
 mod session;
 mod task;

@@ -1,12 +1,13 @@
 //! What every solving command shares: its flags, the driver, and the delivery of the result.
 
+mod batch;
 mod saving;
 pub(crate) mod signals;
 mod targets;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use clap::{Args, ValueEnum};
@@ -26,10 +27,10 @@ pub(crate) enum Precision {
     F64,
 }
 
-#[derive(Debug, Args)]
+#[derive(Clone, Debug, Args)]
 #[command(next_help_heading = "Solving")]
 pub(crate) struct Session {
-    /// Where to write the result; the extension gives the format
+    /// Where to write the result; the extension gives the format. A task also takes a FOLDER/
     #[arg(short, long, value_name = "OUTPUT", help_heading = None)]
     pub(crate) output: PathBuf,
     /// The method, as NAME or NAME:KEY=VALUE:… [default: auto]
@@ -65,7 +66,10 @@ pub(crate) struct Session {
     #[command(flatten)]
     pub(crate) saving: saving::Saving,
     #[arg(skip)]
-    checkpoints: OnceLock<Box<Checkpoints>>,
+    checkpoints: OnceLock<Arc<Checkpoints>>,
+    /// The input, if this is one of several runs into a folder.
+    #[arg(skip)]
+    source: Option<PathBuf>,
     /// When the command began. The time limit counts from there.
     #[arg(skip = Instant::now())]
     began: Instant,
@@ -77,7 +81,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 /// Five digits at most.
-fn brief(value: f64) -> String {
+pub(crate) fn brief(value: f64) -> String {
     let value = format!("{value:.4e}").parse().unwrap_or(value);
     if value == 0.0 || (1e-3..1e6).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
 }
@@ -138,7 +142,7 @@ impl Session {
     }
 
     pub(crate) fn checkpoints(&self) -> &Checkpoints {
-        self.checkpoints.get_or_init(|| Box::new(self.saving.checkpoints(&self.output, self.quiet)))
+        self.checkpoints.get_or_init(|| Arc::new(self.saving.checkpoints(&self.output, self.quiet)))
     }
 
     /// A driver with the flags' changes to `stop` and their checkpoints, which Ctrl-C interrupts.
@@ -148,7 +152,8 @@ impl Session {
         let driver = driver.context(cx).cancellation(Self::cancellation());
         // Processes that each solve problems of their own have no checkpoint in common.
         let is_shared = cx.group().count() == cluster::group().count();
-        let driver = if is_shared { driver.checkpoints(self.checkpoints()) } else { driver };
+        let driver =
+            if is_shared && self.source.is_none() { driver.checkpoints(self.checkpoints()) } else { driver };
         if self.quiet { driver } else { driver.watch_residual(progress::bar(stop)) }
     }
 
@@ -192,37 +197,36 @@ impl Session {
         targets::check_apart(("output", output), "an input", inputs)
     }
 
-    /// Writes the result and reports on it, with the `figures` that only this command has.
-    pub(crate) fn deliver<T: Real>(
-        &self,
-        x: &Array<T>,
-        metadata: &Metadata,
-        mut report: Report,
-        figures: &[(&str, f64)],
-    ) -> Result<u8> {
-        report.warnings.extend(self.save(x, metadata)?);
-        self.announce(&report, figures)
+    /// `metadata` for a result like these `values`. Unless `f64` is asked for, it is in the precision that viewers open.
+    pub(crate) fn for_viewers<T: Real>(&self, metadata: &Metadata, values: &Array<T>) -> Metadata {
+        match self.precision {
+            Precision::F64 => metadata.clone(),
+            _ => metadata.clone().for_viewers(values),
+        }
     }
 
     /// Writes the result, and returns the warnings from that.
     pub(crate) fn save<T: Real>(&self, x: &Array<T>, metadata: &Metadata) -> Result<Vec<String>> {
-        io::save(&self.output, x, metadata).inspect_err(|_| {
+        io::save(&self.output, x, &self.for_viewers(metadata, x)).inspect_err(|_| {
             if self.checkpoints().saved() == Some(true) {
                 tell(format_args!("the run is safe in {}", self.saving.target(&self.output).display()));
             }
         })
     }
 
-    /// Reports on a result that is already written.
-    pub(crate) fn announce(&self, report: &Report, figures: &[(&str, f64)]) -> Result<u8> {
+    /// Reports on a result that is already written, with what only this command has: as text, and for JSON.
+    pub(crate) fn announce(
+        &self,
+        report: &Report,
+        figures: &str,
+        fields: Vec<(&str, serde_json::Value)>,
+    ) -> Result<u8> {
         let summary = if report.converged() {
-            let figures: String =
-                figures.iter().map(|(name, value)| format!(", {name} {}", brief(*value))).collect();
             format!("{report}{figures}\nwrote {}", self.output.display())
         } else {
             format!("{report}\nwrote the last iterate to {}", self.output.display())
         };
-        self.conclude(report, &summary, figures.iter().map(|&(name, value)| (name, value.into())))
+        self.conclude(report, &summary, fields)
     }
 
     /// Prints the warnings, the `summary` and the JSON report with further `fields`, and gives the exit code.
@@ -232,7 +236,13 @@ impl Session {
         summary: &str,
         fields: impl IntoIterator<Item = (&'f str, serde_json::Value)>,
     ) -> Result<u8> {
-        report.warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+        for warning in &report.warnings {
+            let source = self.source.as_ref().map(|source| format!("{}: ", source.display()));
+            tell(format_args!(
+                "warning: {}{warning}",
+                source.filter(|name| !warning.starts_with(name)).unwrap_or_default()
+            ));
+        }
         if !(self.quiet && report.converged()) {
             tell(summary);
         }
@@ -243,6 +253,10 @@ impl Session {
         if self.json && cluster::group().is_first() {
             let mut object = serde_json::to_value(report).map_err(Error::external)?;
             fields.into_iter().for_each(|(name, value)| object[name] = value);
+            if let Some(source) = &self.source {
+                object["input"] = source.to_string_lossy().into();
+                object["output"] = self.output.to_string_lossy().into();
+            }
             writeln!(std::io::stdout(), "{object}")
                 .map_err(|error| Error::new(ErrorKind::Io, format!("cannot print the report: {error}")))?;
         }

@@ -1,20 +1,19 @@
 //! What the four tasks share: the flags of their model, and the delivery of a restoration.
 
-use std::path::Path;
-
 use clap::Args;
-use majorant::io::{self, Loaded, Metadata, SampleType, SlabReader};
-use majorant::tasks::{Noise, PenaltyKind, Restoration, Task};
-use majorant::{Array, Error, Real, Result};
+use majorant::io::Metadata;
+use majorant::tasks::{ChannelFindings, Noise, PenaltyKind, Restoration, Task};
+use majorant::{Array, Error, Real, Result, Shape};
+use serde_json::json;
 
-use crate::session::Session;
-use crate::{cluster, progress};
+use crate::progress;
+use crate::session::{Session, brief};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Model")]
 pub(crate) struct Model {
-    /// The weight of the penalty: larger is smoother
-    #[arg(long, value_name = "auto|W", default_value = "auto", value_parser = weight, allow_negative_numbers = true)]
+    /// The weight of the penalty: larger is smoother; a list has one for each channel
+    #[arg(long, value_name = "auto|W,…", default_value = "auto", value_parser = weight, allow_negative_numbers = true)]
     weight: Weight,
     /// The kind of noise [default: gaussian; compressed for a JPEG picture; poisson for pet]
     #[arg(long, value_name = "gaussian|poisson|compressed")]
@@ -32,8 +31,8 @@ pub(crate) struct Model {
     bounds: Option<(f64, f64)>,
     /// The axis that holds the colours, counted from 0; picture files say it themselves
     #[arg(long, value_name = "AXIS")]
-    channels: Option<usize>,
-    /// The distance between samples along each axis, such as 3,1,1 [default: the file's, or equal]
+    pub(crate) channels: Option<usize>,
+    /// The distance between samples along each spatial axis, such as 3,1,1 [default: the file's, or equal]
     #[arg(long, value_name = "Z,Y,X", value_delimiter = ',', allow_negative_numbers = true)]
     spacing: Option<Vec<f64>>,
 }
@@ -43,17 +42,14 @@ fn penalty_help() -> String {
     format!("One of {}; tv is the exact total variation", names.join(", "))
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Weight(Option<f64>);
+/// None stands for `auto`.
+#[derive(Clone, Debug)]
+struct Weight(Vec<f64>);
 
 fn weight(text: &str) -> Result<Weight, &'static str> {
-    match text {
-        "auto" => Ok(Weight(None)),
-        _ => text
-            .parse()
-            .map(|weight| Weight(Some(weight)))
-            .map_err(|_| "expected auto, or a number such as 0.05"),
-    }
+    let words = text.split(',').filter(|_| text != "auto");
+    let weights = words.map(|word| word.trim().parse()).collect::<Result<_, _>>();
+    weights.map(Weight).map_err(|_| "expected auto, or a number such as 0.05, or one for each channel")
 }
 
 fn bounds(text: &str) -> Result<(f64, f64), &'static str> {
@@ -67,29 +63,33 @@ fn bounds(text: &str) -> Result<(f64, f64), &'static str> {
 }
 
 impl Model {
-    /// The image in `source`, or this process's slab of it.
-    pub(crate) fn load<T: Real>(&self, source: &Path) -> Result<Loaded<T>> {
-        match cluster::group() {
-            group if group.is_alone() => io::load(source),
-            group => SlabReader::open(source)?.load_among(group, self.channels),
+    /// The weights of the channels, if several are given.
+    pub(crate) fn weights(&self) -> Option<&[f64]> {
+        Some(&self.weight.0[..]).filter(|weights| weights.len() > 1)
+    }
+
+    /// `task`, which has no channels, as [`apply`](Self::apply) gives it.
+    pub(crate) fn apply_alone<'a, T: Real, K: Task<'a, T>>(
+        &self,
+        task: K,
+        result: (&Shape, &Metadata),
+        session: &Session,
+    ) -> Result<K> {
+        match self.weights() {
+            Some(weights) => Err(Error::argument("the number of weights", weights.len(), 1)),
+            None => self.apply(task, result, session),
         }
     }
 
-    /// The input's metadata, with the colour axis that the flags name.
-    pub(crate) fn metadata(&self, input: Metadata) -> Metadata {
-        let channels = self.channels.or(input.channel_axis());
-        input.with_channel_axis(channels)
-    }
-
-    /// `task` with the flags' settings, and else those of the result's `metadata`.
+    /// `task` with the flags' settings, and else those that the result's metadata give for its shape.
     pub(crate) fn apply<'a, T: Real, K: Task<'a, T>>(
         &self,
         task: K,
-        metadata: &Metadata,
+        (shape, metadata): (&Shape, &Metadata),
         session: &Session,
     ) -> Result<K> {
         let mut task = task.penalty(self.penalty).precision(session.precision());
-        if let Some(weight) = self.weight.0 {
+        if let [weight] = self.weight.0[..] {
             task = task.weight(weight);
         }
         if let Some(noise) = self.noise {
@@ -104,14 +104,13 @@ impl Model {
         if let Some((lower, upper)) = self.bounds {
             task = task.bounds(lower, upper);
         }
-        if let Some(channels) = self.channels.or(metadata.channel_axis()) {
+        if let Some(channels) =
+            self.channels.or(metadata.channel_axis().filter(|_| metadata.axes().is_none()))
+        {
             task = task.channels(channels);
         }
-        let stored = metadata
-            .pixel_size()
-            .map(|size| size.spacing())
-            .filter(|steps| steps.iter().any(|&step| step != steps[0]));
-        if let Some(spacing) = self.spacing.as_deref().or(stored) {
+        let stored = metadata.spacing(shape).filter(|steps| steps.iter().any(|&step| step != steps[0]));
+        if let Some(spacing) = self.spacing.as_ref().or(stored.as_ref()) {
             task = task.spacing(spacing);
         }
         if let Some(method) = session.method()? {
@@ -119,14 +118,6 @@ impl Model {
         }
         Ok(if session.quiet { task } else { task.watch(progress::stages()) })
     }
-}
-
-/// The noise that an image is taken to have, unless the flags say otherwise. Only a JPEG file tells.
-pub(crate) fn default_noise(source: &Path, metadata: &Metadata) -> Noise {
-    // Listing a text table would read it again.
-    let has_bytes = metadata.sample_type() == Some(SampleType::U8);
-    let is_jpeg = has_bytes && io::contents(source).is_ok_and(|contents| contents.format == "JPEG");
-    if is_jpeg { Noise::Compressed } else { Noise::Gaussian }
 }
 
 /// Writes a task's result and figure, and reports on it after the `warnings` from reading its files.
@@ -152,8 +143,22 @@ pub(crate) fn announce<T: Real>(
     let Restoration { weight, delta, noise_sigma, center, .. } = restoration;
     let figures =
         [("weight", Some(weight)), ("delta", delta), ("noise_sigma", Some(noise_sigma)), ("center", center)];
-    let figures: Vec<_> = figures.into_iter().filter_map(|(name, value)| Some((name, value?))).collect();
-    let code = session.announce(&restoration.report, &figures)?;
+    let figures = figures.into_iter().filter_map(|(name, value)| Some((name, value?)));
+    let mut fields: Vec<_> = figures.clone().map(|(name, value)| (name, value.into())).collect();
+    let mut text: String = figures.map(|(name, value)| format!(", {name} {}", brief(value))).collect();
+    if !restoration.channels.is_empty() {
+        let channels = restoration.channels.iter();
+        let list = |figure: fn(&ChannelFindings) -> f64| {
+            Vec::from_iter(channels.clone().map(figure).map(brief)).join(",")
+        };
+        text = format!(
+            ", weight {}, noise_sigma {}",
+            list(|found| found.weight),
+            list(|found| found.noise_sigma)
+        );
+        fields.push(("channels", channels.map(|found| json!(found)).collect()));
+    }
+    let code = session.announce(&restoration.report, &text, fields)?;
     session
         .figure
         .iter()

@@ -187,3 +187,21 @@ fn the_manual_s_jobs_run() {
         std::fs::remove_file(folder.path().join("sharp.h5")).unwrap();
     }
 }
+
+#[test]
+fn processes_share_out_many_frames_and_cut_a_few() {
+    let folder = folder();
+    let y = read::<f64>(folder.path().join("y.h5")).unwrap().cropped(&[0; 3], [64, 40, 36]).unwrap();
+    for (dims, is_exact) in [([8, 4, 40, 36, 2], true), ([2, 16, 40, 36, 2], false)] {
+        write(folder.path().join("series.npy"), &y.clone().reshaped(dims).unwrap()).unwrap();
+        let result = |count: usize| {
+            let arguments = "denoise series.npy --axes TZYXC --threads 1 --tolerance 1e-6 -o x.tif";
+            let (code, _, messages) = run(folder.path(), count, arguments);
+            assert_eq!(code, 0, "{messages}");
+            read::<f64>(folder.path().join("x.tif")).unwrap()
+        };
+        let (shared, alone) = (result(3), result(1));
+        let allowed = if is_exact { 0.0 } else { 0.1 };
+        assert!(shared.iter().zip(alone.iter()).all(|(a, b)| (a - b).abs() <= allowed));
+    }
+}

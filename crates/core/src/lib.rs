@@ -1,6 +1,6 @@
 //! The vocabulary that every `majorant` crate shares.
 //!
-//! - Data: [`Real`], [`Shape`], [`Array`], [`Error`].
+//! - Data: [`Real`], [`Shape`], [`Array`], [`Axes`], [`Error`].
 //! - Linear maps: [`Operator`], its [`Structure`], and [`check_adjoint`].
 //! - Resources: a [`Context`] lends threads and memory, and sums across the processes of a [`Group`].
 //! - For an operator or a method of your own: threaded algebra in [`vector`], and errors that name the fault in
@@ -9,6 +9,7 @@
 //!   [`State`] in checkpoints.
 
 mod array;
+mod axes;
 pub mod check;
 mod context;
 mod conversions;
@@ -28,6 +29,7 @@ mod values;
 pub mod vector;
 
 pub use array::Array;
+pub use axes::{Axes, AxisKind};
 pub use context::{Context, Products, Scratch};
 pub use driver::{
     Cancellation, CheckpointStore, Driver, Iteration, Observer, Precision, Progress, Report, Run, Status,

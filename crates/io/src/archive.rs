@@ -8,6 +8,7 @@ use majorant_core::{Array, Error, Group, Real, Result};
 use crate::atomic::{self, Draft};
 use crate::attribute::Attribute;
 use crate::fault::guarded;
+use crate::formats::encoding::Encoding;
 use crate::formats::format::Format;
 use crate::formats::hdf5::{self, Claim, Dataset, Tree};
 use crate::joint::Joint;
@@ -117,8 +118,12 @@ impl Archive {
             guarded(|| self.tree.write(&draft.path)).map(|offsets| (draft, offsets))
         })?;
         let writing = slabs.into_iter().enumerate().try_for_each(|(number, dataset)| match dataset {
-            Dataset::Single(slab) => joint.write_slab(number, slab),
-            Dataset::Double(slab) => joint.write_slab(number, slab),
+            Dataset::Single(slab) => {
+                joint.write_slab(number, slab, &Encoding::native::<f32>(slab.shape().ndim()))
+            }
+            Dataset::Double(slab) => {
+                joint.write_slab(number, slab, &Encoding::native::<f64>(slab.shape().ndim()))
+            }
         });
         joint.commit(writing)
     }

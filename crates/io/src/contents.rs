@@ -54,19 +54,24 @@ impl Entry {
     /// The shape and type of an array that can be read.
     pub(crate) fn readable(&self) -> Result<(Shape, SampleType)> {
         match self.obstacle {
-            Some(obstacle) => Err(Error::unsupported(format!("cannot read {}: {obstacle}", self.label()))),
+            Some(obstacle) => Err(Error::unsupported(format!(
+                "cannot read {}: {obstacle}",
+                self.name.as_deref().unwrap_or("it")
+            ))),
             None => Ok((Shape::new(&self.dims)?, self.metadata.sample_type().unwrap_or(SampleType::F64))),
         }
     }
 }
 
-/// The index of the array that `source` names, or else of the only one. Lone numbers and empty arrays do not
-/// count beside a larger array.
+/// The index of the array that `source` names, or else of the only one. Lone numbers, empty arrays and
+/// those that cannot be read do not count beside a larger array.
 pub(crate) fn choose(arrays: &[Entry], source: &Location) -> Result<usize> {
     if let Some(name) = &source.dataset {
         return arrays.iter().position(|entry| entry.label() == name).ok_or_else(|| absent(name, arrays));
     }
-    let large: Vec<usize> = (0..arrays.len()).filter(|&k| arrays[k].size() > 1).collect();
+    let largest = arrays.iter().filter(|entry| entry.obstacle.is_none()).map(Entry::size).max().unwrap_or(0);
+    let counts = |entry: &Entry| entry.size() > 1 && (entry.obstacle.is_none() || entry.size() >= largest);
+    let large: Vec<usize> = (0..arrays.len()).filter(|&k| counts(&arrays[k])).collect();
     match (arrays.len(), &large[..]) {
         (0, _) => Err(Error::invalid("the file holds no array of real numbers")),
         (1, _) => Ok(0),

@@ -35,7 +35,7 @@ impl Input {
         let len = usize::try_from(self.len).unwrap_or(usize::MAX);
         memory::require(len.saturating_mul(copies), "decoding the file")?;
         let mut bytes = Vec::with_capacity(len);
-        self.reader.read_to_end(&mut bytes).map_err(unreadable)?;
+        self.reader.rewind().and_then(|()| self.reader.read_to_end(&mut bytes)).map_err(unreadable)?;
         Ok(bytes)
     }
 

@@ -3,13 +3,14 @@
 //! The first process makes a draft with room for the values, and tells the others where that lies.
 
 use std::fs::File;
-use std::io::{Seek, SeekFrom, Write};
+use std::io::{Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use majorant_core::{Array, Error, ErrorKind, Group, Real, Result};
 
 use crate::atomic::Draft;
 use crate::fault::unwritten;
+use crate::formats::encoding::Encoding;
 use crate::formats::hdf5::{self, Claim};
 
 /// A draft that all the processes of a group have open.
@@ -41,19 +42,29 @@ impl Joint {
     }
 
     /// Writes `values` into the array with this `number`, from its element `first` on.
-    pub(crate) fn write<T: Real>(&mut self, number: usize, first: usize, values: &[T]) -> Result<()> {
-        let start = SeekFrom::Start(self.offsets[number] + (first * size_of::<T>()) as u64);
-        self.file
-            .seek(start)
-            .and_then(|_| self.file.write_all(bytemuck::cast_slice(values)))
-            .map_err(unwritten)
+    pub(crate) fn write<T: Real>(
+        &mut self,
+        number: usize,
+        first: usize,
+        values: &[T],
+        encoding: &Encoding,
+    ) -> Result<()> {
+        let start = self.offsets[number] + (first * encoding.sample_bytes()) as u64;
+        self.file.seek(SeekFrom::Start(start)).map_err(unwritten)?;
+        encoding.write(&mut self.file, values)
     }
 
     /// Writes this process's slab of the array with this `number`.
-    pub(crate) fn write_slab<T: Real>(&mut self, number: usize, slab: &Array<T>) -> Result<()> {
+    pub(crate) fn write_slab<T: Real>(
+        &mut self,
+        number: usize,
+        slab: &Array<T>,
+        encoding: &Encoding,
+    ) -> Result<()> {
+        let slab = encoding.arranged(slab)?;
         let mut spans = slab.shape().spans().enumerate();
         spans.try_for_each(|(run, span)| {
-            self.write(number, span.start, &slab[run * span.len()..][..span.len()])
+            self.write(number, span.start, &slab[run * span.len()..][..span.len()], encoding)
         })
     }
 

@@ -3,9 +3,12 @@
 mod archive;
 mod atomic;
 mod attribute;
+mod calibration;
+mod columns;
 mod contents;
 mod fault;
 mod formats;
+mod header;
 mod input;
 mod joint;
 mod layout;
@@ -28,10 +31,11 @@ use majorant_core::{Array, Real, Result, Shape};
 pub use archive::Archive;
 pub use atomic::resolve;
 pub use attribute::Attribute;
+pub use calibration::{FrameInterval, PixelSize};
 pub use contents::{Contents, Entry};
 pub use layout::Layout;
 use location::Location;
-pub use metadata::{Loaded, Metadata, PixelSize};
+pub use metadata::{Loaded, Metadata};
 pub use sample::SampleType;
 pub use slabs::JointWriter;
 pub use slabs::{SlabReader, SlabWriter};
@@ -133,6 +137,16 @@ pub fn write_bytes(target: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<
 /// ```
 pub fn file_of(source: impl AsRef<Path>) -> PathBuf {
     Location::parse(source.as_ref()).file
+}
+
+/// The name for a result of `source` in a folder: the input's own if its format is written, and else with the
+/// extension of the nearest one that is.
+///
+/// # Errors
+///
+/// Those of [`load`] for a file that is missing or of no known format.
+pub fn result_name(source: impl AsRef<Path>) -> Result<PathBuf> {
+    formats::read::result_name(source.as_ref())
 }
 
 // The formats need more of an element than `Real` promises, so the entry points settle the precision.

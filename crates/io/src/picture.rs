@@ -1,73 +1,68 @@
 //! What the picture formats share: an array seen as pages of pixels with channels.
 
-use std::borrow::Cow;
-
-use majorant_core::{Array, Error, Real, Result, Shape};
+use majorant_core::{Axes, AxisKind, Error, Real, Result, Shape};
 
 use crate::fault::damaged;
 use crate::metadata::Metadata;
+use crate::sample::SampleType;
 
 pub(crate) const ALPHA_DROPPED: &str = "the alpha channel (transparency) was dropped";
 
 /// No Deflate stream expands by more than this.
 pub(crate) const DEFLATE_RATIO: u64 = 1032;
 
-/// How an array is cut into pictures.
+/// The axes of an array that is to be written, by their meaning.
 pub(crate) struct Layout {
-    /// The extents of the axes that count pages.
-    pub(crate) stack: Vec<usize>,
-    pub(crate) height: usize,
-    pub(crate) width: usize,
-    pub(crate) channels: usize,
-    /// The array's axes, with the channels last.
-    order: Vec<usize>,
+    dims: Vec<usize>,
+    /// Those that come before time, in an array of unknown axes, have none.
+    kinds: Vec<Option<AxisKind>>,
 }
 
 impl Layout {
     pub(crate) fn new(shape: &Shape, metadata: &Metadata) -> Result<Self> {
         let (dims, last) = (shape.dims(), shape.ndim() - 1);
-        let axis = metadata.channel_axis().or((last >= 2 && dims[last] == 3).then_some(last));
-        if let Some(axis) = axis.filter(|&axis| axis > last) {
+        let colours = metadata.channel_axis().or((last >= 2 && dims[last] == 3).then_some(last));
+        if let Some(axis) = colours.filter(|&axis| axis > last) {
             return Err(Error::argument("the channel axis", axis, format!("an axis of {shape}")));
         }
-        let mut order: Vec<usize> = (0..=last).filter(|&other| Some(other) != axis).collect();
-        let mut stack: Vec<usize> = order.iter().map(|&axis| dims[axis]).collect();
-        let (width, height) = (stack.pop().unwrap_or(1), stack.pop().unwrap_or(1));
-        order.extend(axis);
-        if height.max(width) > i32::MAX as usize {
+        let layout = Self { dims: dims.to_vec(), kinds: metadata.kinds(shape, colours) };
+        if layout.extent(AxisKind::Y).max(layout.extent(AxisKind::X)) > i32::MAX as usize {
             return Err(Error::argument("the shape", shape, "a picture with sides below 2³¹"));
         }
-        Ok(Self { stack, height, width, channels: axis.map_or(1, |axis| dims[axis]), order })
+        Ok(layout)
     }
 
-    pub(crate) fn pages(&self) -> usize {
-        self.stack.iter().product()
+    /// The extent of the axis of this kind, or one if there is none.
+    pub(crate) fn extent(&self, kind: AxisKind) -> usize {
+        self.kinds.iter().position(|&other| other == Some(kind)).map_or(1, |axis| self.dims[axis])
     }
 
-    pub(crate) fn has_channels_last(&self) -> bool {
-        self.order.is_sorted()
+    /// The number of channels and colours together.
+    pub(crate) fn channels(&self) -> usize {
+        self.extent(AxisKind::Channel) * self.extent(AxisKind::Colour)
     }
 
-    /// The array with its channels last. A warning tells if they had to move.
-    pub(crate) fn arrange<'a, T: Real>(
-        &self,
-        array: &'a Array<T>,
-        warnings: &mut Vec<String>,
-    ) -> Result<Cow<'a, Array<T>>> {
-        if self.has_channels_last() {
-            return Ok(array.into());
-        }
-        let moved = array.permuted(&self.order)?;
-        warnings.push(format!("pictures hold their channels last, so the file's shape is {}", moved.shape()));
-        Ok(moved.into())
+    /// The meaning of each axis.
+    pub(crate) fn kinds(&self) -> &[Option<AxisKind>] {
+        &self.kinds
+    }
+
+    /// The array's axes in the order of these kinds. Any others come first.
+    pub(crate) fn order(&self, kinds: &[AxisKind]) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..self.dims.len()).collect();
+        order.sort_by_key(|&axis| kinds.iter().position(|&kind| Some(kind) == self.kinds[axis]));
+        order
     }
 }
 
-/// The shape `stack × height × width × channels` without a lone channel, and its channel axis.
-pub(crate) fn shape_of(stack: &[usize], page: [usize; 3]) -> Result<(Shape, Option<usize>)> {
-    let coloured = page[2] > 1;
-    let shape = Shape::new([stack, &page[..2 + usize::from(coloured)]].concat())?;
-    Ok((shape, coloured.then_some(stack.len() + 2)))
+/// The shape and description of one picture, grey or in colour.
+pub(crate) fn described(
+    [height, width, colours]: [usize; 3],
+    stored: SampleType,
+) -> Result<(Shape, Metadata)> {
+    let ndim = if colours > 1 { 3 } else { 2 };
+    let axes = Axes::new([AxisKind::Y, AxisKind::X, AxisKind::Colour].into_iter().take(ndim))?;
+    Ok((Shape::new(&[height, width, colours][..ndim])?, Metadata::of_type(stored).with_axes(Some(axes))))
 }
 
 /// The colour of a pixel that holds an index into `palette`.

@@ -80,6 +80,15 @@ pub(crate) enum Endian {
 
 impl Endian {
     pub(crate) const NATIVE: Self = if cfg!(target_endian = "big") { Self::Big } else { Self::Little };
+
+    /// The integer that up to eight `bytes` hold.
+    pub(crate) fn unsigned(self, bytes: &[u8]) -> u64 {
+        let append = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
+        match self {
+            Self::Big => bytes.iter().fold(0, append),
+            Self::Little => bytes.iter().rev().fold(0, append),
+        }
+    }
 }
 
 impl SampleType {
@@ -94,6 +103,15 @@ impl SampleType {
             (Class::Signed, _) => [Self::I8, Self::I16, Self::I32, Self::I64],
         };
         integers.into_iter().find(|sample| 8 * sample.bytes() >= bits)
+    }
+
+    pub(crate) fn is_float(self) -> bool {
+        matches!(self, Self::F16 | Self::F32 | Self::F64)
+    }
+
+    /// Whether single precision holds every such number.
+    pub fn fits_single(self) -> bool {
+        self.bytes() <= 2 || self == Self::F32
     }
 
     pub(crate) fn bytes(self) -> usize {

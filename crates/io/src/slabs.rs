@@ -6,19 +6,19 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use majorant_core::internal::retype;
-use majorant_core::{Array, Error, ErrorKind, Group, Real, Result, Shape};
+use majorant_core::{Array, Axes, Error, ErrorKind, Group, Real, Result, Shape};
 
 use crate::fault::guarded;
-use crate::formats::joint;
-use crate::formats::read::open;
+use crate::formats::joint::{self, Begun};
+use crate::formats::read::{Wanted, open};
+use crate::formats::relabel::relabelled;
 use crate::formats::sink::create;
 use crate::formats::streaming::{Opened, Sink, Slab};
-use crate::joint::Joint;
 use crate::metadata::{Loaded, Metadata};
 
 /// An open array, of which any range along one axis can be read.
 ///
-/// NPY, TIFF and HDF5 files stay on the disk. A file of another format is loaded when it is opened.
+/// NPY, NPZ, TIFF, HDF5 and plain FITS files stay on the disk. A file of another format is loaded when it is opened.
 pub struct SlabReader<T> {
     source: PathBuf,
     opened: Opened<T>,
@@ -31,9 +31,36 @@ impl<T: Real> SlabReader<T> {
     ///
     /// Those of [`load`](crate::load), except that the array need not fit in memory.
     pub fn open(source: impl AsRef<Path>) -> Result<Self> {
-        let source = source.as_ref();
-        let opened =
-            if size_of::<T>() == 4 { open_f32(source).map(retype) } else { open_f64(source).map(retype) };
+        Self::open_for(source.as_ref(), Wanted::All)
+    }
+
+    /// Opens it as the tasks do: with these `axes`, if any, and of a table only the columns to restore.
+    ///
+    /// `axes` are in the order of the [`shape`](Self::shape) that `open` gives. Those of a TIFF file may also be in
+    /// its stored order, which ends in `YX`; the channels then come last, as ever.
+    ///
+    /// `columns` are names, or numbers from 1. Without any, a text table that has a column of times, or a few named
+    /// columns, gives all but the times. Those stay in the metadata, and [`save`](crate::save) puts them back.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`open`](Self::open), and `InvalidInput` for a column that the table lacks or axes that do not fit.
+    pub fn open_as(source: impl AsRef<Path>, axes: Option<&Axes>, columns: &[String]) -> Result<Self> {
+        let wanted =
+            if axes.is_some() && columns.is_empty() { Wanted::All } else { Wanted::Columns(columns) };
+        let Self { source, opened } = Self::open_for(source.as_ref(), wanted)?;
+        let opened = match axes {
+            Some(axes) => relabelled(opened, axes).map_err(|error| error.within(source.display()))?,
+            None => opened,
+        };
+        Ok(Self { source, opened })
+    }
+
+    fn open_for(source: &Path, wanted: Wanted<'_>) -> Result<Self> {
+        let opened = match size_of::<T>() {
+            4 => open_f32(source, wanted).map(retype),
+            _ => open_f64(source, wanted).map(retype),
+        };
         Ok(Self { source: source.to_owned(), opened: opened? })
     }
 
@@ -82,13 +109,22 @@ impl<T: Real> SlabReader<T> {
 
     /// Shares the array among the processes of `group`, and reads this one's slab.
     ///
-    /// The axis `colours` is never cut. Without one, the file's channel axis is not.
+    /// The cut is across space: neither the axis `colours` nor the file's times and channels are cut.
     ///
     /// # Errors
     ///
     /// Those of [`read`](Self::read), and an array that cannot be shared among so many processes.
     pub fn load_among(mut self, group: &Group, colours: Option<usize>) -> Result<Loaded<T>> {
-        let shape = self.shape().shared_among(group, colours.or(self.metadata().channel_axis()));
+        if group.is_alone() {
+            return guarded(|| self.opened.load()).map_err(|error| error.within(self.source.display()));
+        }
+        let kinds = self.metadata().kinds(self.shape(), self.metadata().channel_axis());
+        let is_labelled =
+            |axis| self.metadata().axes().is_some() || Some(axis) == self.metadata().channel_axis();
+        let is_space =
+            |&axis: &usize| !is_labelled(axis) || kinds[axis].is_some_and(|kind| kind.is_spatial());
+        let uncut: Vec<usize> = (0..kinds.len()).filter(|axis| !is_space(axis)).chain(colours).collect();
+        let shape = self.shape().shared_among(group, &uncut);
         let array = self.read_as(&shape.map_err(|error| error.within(self.source.display()))?)?;
         Ok(Loaded { array, metadata: self.opened.metadata, warnings: self.opened.warnings })
     }
@@ -100,34 +136,25 @@ impl<T: Real> SlabReader<T> {
 /// [`finish`](Self::finish), and between them write every slice once. They must share a file system.
 pub struct JointWriter<T> {
     target: PathBuf,
-    /// The number of values in a slice, and of slices.
-    slice: usize,
-    slices: usize,
-    joint: Joint,
-    warnings: Vec<String>,
+    shape: Shape,
+    file: Begun,
     precision: PhantomData<T>,
 }
 
 impl<T: Real> JointWriter<T> {
-    /// Begins an array of this `shape`, in an NPY, TIFF or HDF5 file.
+    /// Begins an array of this `shape`, in an NPY, TIFF, FITS or HDF5 file.
     ///
     /// # Errors
     ///
-    /// Those of [`save`](crate::save), and `Unsupported` for another format.
+    /// Those of [`save`](crate::save), and `Unsupported` for another format, or a file whose first axis is another.
     pub fn create(target: &Path, shape: &Shape, metadata: &Metadata, group: &Group) -> Result<Self> {
         let create = if size_of::<T>() == 4 { joint::create::<f32> } else { joint::create::<f64> };
         let refusal =
-            || Error::unsupported("several processes can write slices only to NPY, TIFF or HDF5 files");
-        let created = create(target, shape, metadata, group).and_then(|created| created.ok_or_else(refusal));
-        let (joint, warnings) = created.map_err(|error| error.within(target.display()))?;
-        Ok(Self {
-            target: target.to_owned(),
-            slice: shape.stride(0),
-            slices: shape.dims()[0],
-            joint,
-            warnings,
-            precision: PhantomData,
-        })
+            || Error::unsupported("several processes can write slices only to NPY, TIFF, FITS or HDF5 files");
+        let created = create(target, shape, metadata, group)
+            .and_then(|file| file.filter(|file| file.encoding.takes_slabs()).ok_or_else(refusal));
+        let file = created.map_err(|error| error.within(target.display()))?;
+        Ok(Self { target: target.to_owned(), shape: shape.clone(), file, precision: PhantomData })
     }
 
     /// Writes the slices from the one numbered `first` on.
@@ -136,12 +163,21 @@ impl<T: Real> JointWriter<T> {
     ///
     /// `InvalidInput` for slices beyond the array's end, and `Io` if the system fails.
     pub fn write(&mut self, first: usize, slices: &[T]) -> Result<()> {
-        let end = first.saturating_add(slices.len().div_ceil(self.slice));
-        if end > self.slices {
-            let error = Error::argument("the end of the slices", end, format!("at most {}", self.slices));
-            return Err(error.within(self.target.display()));
+        self.put(first, slices).map_err(|error| error.within(self.target.display()))
+    }
+
+    fn put(&mut self, first: usize, slices: &[T]) -> Result<()> {
+        let (mut dims, slice) = (self.shape.dims().to_vec(), self.shape.stride(0));
+        let end = first.saturating_add(slices.len().div_ceil(slice));
+        if end > dims[0] {
+            return Err(Error::argument("the end of the slices", end, format!("at most {}", dims[0])));
         }
-        self.joint.write(0, first * self.slice, slices).map_err(|error| error.within(self.target.display()))
+        let Begun { joint, encoding, .. } = &mut self.file;
+        if encoding.is_in_order() {
+            return joint.write(0, first * slice, slices, encoding);
+        }
+        dims[0] = end - first;
+        joint.write(0, first * slice, &encoding.arranged(&Array::new(dims, slices.to_vec())?)?, encoding)
     }
 
     /// Replaces the target once all processes have called it, and returns the warnings.
@@ -150,7 +186,11 @@ impl<T: Real> JointWriter<T> {
     ///
     /// `Io` if the system fails in any process. The old file is then left whole.
     pub fn finish(self) -> Result<Vec<String>> {
-        self.joint.commit(Ok(())).map(|()| self.warnings).map_err(|error| error.within(self.target.display()))
+        self.file
+            .joint
+            .commit(Ok(()))
+            .map(|()| self.file.warnings)
+            .map_err(|error| error.within(self.target.display()))
     }
 }
 
@@ -163,8 +203,8 @@ impl<T> fmt::Debug for JointWriter<T> {
 /// An array that is being written in slabs along its first axis.
 ///
 /// The target is replaced by [`finish`](Self::finish), atomically. A writer that is dropped leaves no trace.
-/// NPY, TIFF and HDF5 slabs go straight to the disk. Those of other formats, and of a TIFF file whose channels
-/// have to move to the last axis, are gathered in memory.
+/// NPY, TIFF, FITS and HDF5 slabs go straight to the disk. Those of other formats, and of a file that has another
+/// axis first, are gathered in memory.
 pub struct SlabWriter<T> {
     target: PathBuf,
     shape: Shape,
@@ -247,12 +287,12 @@ impl<T> fmt::Debug for SlabWriter<T> {
 
 // As for whole arrays, these settle the precision and compile the formats once.
 
-fn open_f32(source: &Path) -> Result<Opened<f32>> {
-    open(source)
+fn open_f32(source: &Path, wanted: Wanted<'_>) -> Result<Opened<f32>> {
+    open(source, wanted)
 }
 
-fn open_f64(source: &Path) -> Result<Opened<f64>> {
-    open(source)
+fn open_f64(source: &Path, wanted: Wanted<'_>) -> Result<Opened<f64>> {
+    open(source, wanted)
 }
 
 fn create_f32(target: &Path, shape: &Shape, metadata: &Metadata) -> Result<Box<dyn Sink<f32>>> {

@@ -29,10 +29,10 @@ pub use majorant_compare as compare;
 #[doc(hidden)]
 pub use majorant_core::internal;
 pub use majorant_core::{
-    Array, Basis, Cancellation, CheckpointStore, Context, Driver, Error, ErrorKind, Extents, Fit, Group,
-    Iteration, Observer, Operator, OperatorExt, Precision, Products, Progress, Real, Report, Result, Run,
-    Scratch, Shape, Shaped, Spectrum, State, Status, Stop, Structure, Variable, check, check_adjoint,
-    check_structure, group, memory, vector,
+    Array, Axes, AxisKind, Basis, Cancellation, CheckpointStore, Context, Driver, Error, ErrorKind, Extents,
+    Fit, Group, Iteration, Observer, Operator, OperatorExt, Precision, Products, Progress, Real, Report,
+    Result, Run, Scratch, Shape, Shaped, Spectrum, State, Status, Stop, Structure, Variable, check,
+    check_adjoint, check_structure, group, memory, vector,
 };
 #[cfg(feature = "io")]
 pub use majorant_io as io;
@@ -74,7 +74,7 @@ pub mod prelude {
     pub use crate::simulate;
     pub use crate::subspace::{MemoryGradient, Mms, Multipliers, PMms};
     #[cfg(feature = "tasks")]
-    pub use crate::tasks::{Ct, Deblur, Denoise, PetScan, Task};
+    pub use crate::tasks::{Ct, Deblur, Denoise, ImageTask, PetScan, Task};
     pub use crate::{
         Array, Context, Driver, Error, Method, MethodExt, Operator, OperatorExt, Problem, Real, Shape,
         Shaped, Solve, Start, Status, Stop,

@@ -1,42 +1,122 @@
-//! Arrays to and from files.
+//! Arrays to and from files, with their descriptions.
 
 use std::path::{Path, PathBuf};
 
-use majorant::io::{self, Metadata, SampleType, SlabReader};
+use majorant::io::{self, FrameInterval, Loaded, Metadata, PixelSize, SampleType, SlabReader};
+use majorant::{Axes, Group, Shape};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use serde_json::json;
 
 use crate::arrays::{Number, given, lent};
 use crate::failure::Outcome;
+use crate::options::Options;
 
-/// The array, and the warnings from reading it. Unless told, it is in single precision only if the file is.
+/// All that a file said, for a result to take over.
+#[pyclass(frozen, module = "majorant._native")]
+pub(crate) struct Header(Metadata);
+
+/// Whether `source` is read in single precision. Unless told, that is only if the file is.
+fn is_single(py: Python<'_>, source: &Path, single: Option<bool>) -> bool {
+    let stored = || match &io::contents(source).ok()?.arrays[..] {
+        [only] => only.metadata.sample_type(),
+        _ => SlabReader::<f32>::open(source).ok()?.metadata().sample_type(),
+    };
+    single.unwrap_or_else(|| py.detach(stored) == Some(SampleType::F32))
+}
+
+/// The array, and the warnings from reading it.
 #[pyfunction]
 pub(crate) fn read(
     py: Python<'_>,
     source: PathBuf,
     single: Option<bool>,
 ) -> Outcome<(Py<PyAny>, Vec<String>)> {
-    fn load<T: Number>(py: Python<'_>, source: &Path) -> Outcome<(Py<PyAny>, Vec<String>)> {
+    fn whole<T: Number>(py: Python<'_>, source: &Path) -> Outcome<(Py<PyAny>, Vec<String>)> {
         let loaded = py.detach(|| io::load::<T>(source))?;
         Ok((given(py, loaded.array)?, loaded.warnings))
     }
-    let is_single = || {
-        SlabReader::<f32>::open(&source)
-            .is_ok_and(|file| file.metadata().sample_type() == Some(SampleType::F32))
-    };
-    by_precision!(single.unwrap_or_else(|| py.detach(is_single)), load(py, &source))
+    by_precision!(is_single(py, &source, single), whole(py, &source))
+}
+
+type Described = (Py<PyAny>, String, Header, Vec<String>);
+
+/// The array as a task reads it; its description, as JSON and whole; and the warnings.
+#[pyfunction]
+pub(crate) fn load(
+    py: Python<'_>,
+    source: PathBuf,
+    single: Option<bool>,
+    axes: Option<&str>,
+    columns: Vec<String>,
+) -> Outcome<Described> {
+    fn described<T: Number>(
+        py: Python<'_>,
+        source: &Path,
+        axes: Option<&Axes>,
+        columns: &[String],
+    ) -> Outcome<Described> {
+        let load = || SlabReader::<T>::open_as(source, axes, columns)?.load_among(&Group::ALONE, None);
+        let Loaded { array, metadata, warnings, .. } = py.detach(load)?;
+        let fields = json!({
+            "axes": metadata.axes().map(Axes::to_string),
+            "channel_axis": metadata.channel_axis(),
+            "pixel_size": metadata.pixel_size().map(|size| (size.spacing(), size.unit())),
+            "frame_interval": metadata.frame_interval().map(|time| (time.step(), time.unit())),
+            "channel_names": metadata.channel_names(),
+        });
+        Ok((given(py, array)?, fields.to_string(), Header(metadata), warnings))
+    }
+    let axes: Option<Axes> = axes.map(str::parse).transpose()?;
+    by_precision!(is_single(py, &source, single), described(py, &source, axes.as_ref(), &columns))
+}
+
+/// The description that these `fields` give of an array of this shape.
+fn metadata(fields: &Bound<'_, PyDict>, shape: &Shape) -> Outcome<Metadata> {
+    let options = Options::new(fields);
+    let header = options
+        .object("header")?
+        .map(|header| header.cast_into::<Header>().map_err(PyErr::from))
+        .transpose()?;
+    let size: Option<(Vec<f64>, String)> = options.get("pixel_size", "two or three steps, and their unit")?;
+    let interval: Option<(f64, String)> = options.get("frame_interval", "a step and its unit")?;
+    let metadata = header
+        .map_or_else(Metadata::default, |header| header.get().0.clone())
+        .with_pixel_size(size.map(|(steps, unit)| PixelSize::new(&steps, &unit)).transpose()?)
+        .with_frame_interval(interval.map(|(step, unit)| FrameInterval::new(step, &unit)).transpose()?)
+        .with_channel_names(options.get("channel_names", "a list of strings")?.unwrap_or_default());
+    Ok(match options.parsed::<Axes>("axes")? {
+        Some(axes) => axes.check(shape).map(|()| metadata.with_axes(Some(axes)))?,
+        None => metadata.with_axes(None).with_channel_axis(options.count("channel_axis")?),
+    })
+}
+
+/// The step along each spatial axis, if the description knows all.
+#[pyfunction]
+pub(crate) fn spacing(fields: &Bound<'_, PyDict>, shape: Vec<usize>) -> Outcome<Option<Vec<f64>>> {
+    let shape = Shape::new(shape)?;
+    Ok(metadata(fields, &shape)?.spacing(&shape))
 }
 
 /// Writes the array, and gives the warnings from that.
 #[pyfunction]
-pub(crate) fn write(
+pub(crate) fn save(
     target: PathBuf,
     single: bool,
     array: &Bound<'_, PyAny>,
-    channels: Option<usize>,
+    fields: &Bound<'_, PyDict>,
+    for_viewers: bool,
 ) -> Outcome<Vec<String>> {
-    fn save<T: Number>(target: &Path, array: &Bound<'_, PyAny>, metadata: &Metadata) -> Outcome<Vec<String>> {
+    fn write<T: Number>(
+        target: &Path,
+        array: &Bound<'_, PyAny>,
+        fields: &Bound<'_, PyDict>,
+        for_viewers: bool,
+    ) -> Outcome<Vec<String>> {
         let values = lent::<T>(array)?;
-        Ok(array.py().detach(|| io::save(target, &values, metadata))?)
+        let metadata = metadata(fields, values.shape())?;
+        let metadata = if for_viewers { metadata.for_viewers(&values) } else { metadata };
+        Ok(array.py().detach(|| io::save(target, &values, &metadata))?)
     }
-    by_precision!(single, save(&target, array, &Metadata::default().with_channel_axis(channels)))
+    by_precision!(single, write(&target, array, fields, for_viewers))
 }

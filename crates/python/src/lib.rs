@@ -35,7 +35,7 @@ mod _native {
     #[pymodule_export]
     use super::{
         command,
-        files::{read, write},
+        files::{Header, load, read, save, spacing},
         operator::{Operator, band_weights},
         penalty::check,
         problem::{compare, evaluate, path, solve, validate},

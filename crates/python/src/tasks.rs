@@ -1,6 +1,6 @@
 //! The four tasks.
 
-use majorant::tasks::{Angles, Ct, Deblur, Denoise, PetScan, Task};
+use majorant::tasks::{Angles, Ct, Deblur, Denoise, ImageTask, PetScan, Task};
 use majorant::{Array, Error};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -26,10 +26,11 @@ pub(crate) fn restore(
 fn choose<T: Number>(name: &str, y: &Bound<'_, PyAny>, options: &Options<'_>) -> Outcome<Answer> {
     let job = Job { py: y.py(), y: lent::<T>(y)?, options, session: Session::of_one_run(options)? };
     match name {
-        "denoise" => job.run(Denoise::new()),
+        "denoise" => job.run(on_image(Denoise::new(), options)?),
         "deblur" => {
-            let psf = required(options.array("psf")?, "psf")?;
-            let mut task = Deblur::new(&psf);
+            let psfs: Vec<Bound<'_, PyAny>> = required(options.get("psf", "an array")?, "psf")?;
+            let psfs = psfs.iter().map(lent::<T>).collect::<Outcome<Vec<_>>>()?;
+            let mut task = on_image(Deblur::per_channel(&psfs), options)?;
             if let Some(boundary) = options.parsed("boundary")? {
                 task = task.boundary(boundary);
             }
@@ -62,6 +63,15 @@ fn choose<T: Number>(name: &str, y: &Bound<'_, PyAny>, options: &Options<'_>) ->
         }
         _ => Err(Error::argument("the task", name, "deblur, denoise, ct or pet").into()),
     }
+}
+
+/// `task` with the keywords that only the tasks on images have.
+fn on_image<'t, T: Number, K: ImageTask<'t, T>>(mut task: K, options: &Options<'_>) -> Outcome<K> {
+    if let Some(axes) = options.parsed("axes")? {
+        task = task.axes(axes);
+    }
+    let weights: Option<Vec<f64>> = options.get("_weights", "a number for each channel")?;
+    Ok(if let Some(weights) = weights { task.weights(&weights) } else { task })
 }
 
 fn angles(options: &Options<'_>) -> Outcome<Angles> {
@@ -124,6 +134,7 @@ impl<T: Number> Job<'_, '_, T> {
         for (name, value) in ["weight", "delta", "noise_sigma", "center"].into_iter().zip(figures) {
             object[name] = value.into();
         }
+        object["channels"] = json!(done.channels);
         answer(*py, object, [Some(done.x), Some(done.unexplained)])
     }
 }

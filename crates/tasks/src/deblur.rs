@@ -9,6 +9,7 @@ use majorant_operators::{Boundary, Convolution};
 use super::measured::Measured;
 use super::picture::{self, Imaging};
 use super::recipe::Model;
+use super::series::{ByParts, Parts, Restore, Split};
 use super::task::{Configured, Settings};
 use super::{Noise, Restoration, prior, psf, sizes};
 
@@ -52,15 +53,25 @@ impl FromStr for DeblurBoundary {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Deblur<'a, T: Real> {
-    psf: &'a Array<T>,
+    /// One for all channels, or one for each.
+    psfs: Vec<&'a Array<T>>,
     boundary: DeblurBoundary,
     settings: Settings<'a, T>,
 }
 
 impl<'a, T: Real> Deblur<'a, T> {
-    /// Deblurring by this PSF, which has the axes of the data, less any colour axis.
+    /// Deblurring by this PSF, which has the spatial axes of the data. With one more, it has a PSF for each channel.
     pub fn new(psf: &'a Array<T>) -> Self {
-        Self { psf, boundary: DeblurBoundary::Extend, settings: Settings::default() }
+        Self::per_channel([psf])
+    }
+
+    /// Deblurring of each channel by its own PSF. Colours whose PSFs differ are restored apart, as channels are.
+    pub fn per_channel(psfs: impl IntoIterator<Item = &'a Array<T>>) -> Self {
+        Self {
+            psfs: psfs.into_iter().collect(),
+            boundary: DeblurBoundary::Extend,
+            settings: Settings::default(),
+        }
     }
 
     /// Says what lies beyond the frame.
@@ -89,16 +100,36 @@ impl<'a, T: Real> Configured<'a, T> for Deblur<'a, T> {
 
 precompiled! {
     fn restore<T>(task: &Deblur<'_, T>, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
-        task.recover(y, driver)
+        task.parts(y.shape())?.restore_all(y, driver)
     }
 }
 
-impl<T: Real> Deblur<'_, T> {
-    fn recover(&self, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
-        sizes::check_psf_size(self.psf.shape(), y.shape())?;
-        picture::restore(y, &self.settings, driver, |dims, spatial, warnings| {
-            let psf = psf::normalised(self.psf, dims, spatial)?;
-            if self.settings.noise == Noise::Poisson {
+impl<T: Real> ByParts<T> for Deblur<'_, T> {
+    fn parts(&self, shape: &Shape) -> Result<Parts<'_, T>> {
+        let mut split = Split::new(shape, &self.settings)?;
+        let psfs = psf::per_channel(&self.psfs, &split)?;
+        if psfs.len() > 1 && split.channel.is_none() {
+            split.channel = split.colour.take();
+        }
+        let restore: Restore<'_, T> = Box::new(move |y, channel, settings, driver| {
+            restore_part(y, &psfs[channel % psfs.len()], self.boundary, settings, driver)
+        });
+        Ok(Parts { split, settings: &self.settings, restore })
+    }
+}
+
+precompiled! {
+    fn restore_part<T>(
+        y: &Array<T>,
+        psf: &Array<T>,
+        boundary: DeblurBoundary,
+        settings: &Settings<'_, T>,
+        driver: Driver<'_, T>,
+    ) -> Result<Restoration<T>> {
+        sizes::check_psf_size(psf.shape(), y.shape())?;
+        picture::restore(y, settings, driver, |dims, spatial, warnings| {
+            let psf = psf::normalised(psf, dims, spatial)?;
+            if settings.noise == Noise::Poisson {
                 check::each("the PSF", &psf, "no negative value, with Poisson noise", |h| h >= T::ZERO)?;
             }
             warnings.extend(psf::warnings(&psf));
@@ -108,7 +139,7 @@ impl<T: Real> Deblur<'_, T> {
                     psf.shape()
                 ));
             }
-            Ok(Blur { psf, boundary: self.boundary })
+            Ok(Blur { psf, boundary })
         })
     }
 }

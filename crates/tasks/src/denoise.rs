@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use majorant_core::{Array, Driver, Precision, Real, Result, Stop, precompiled};
+use majorant_core::{Array, Driver, Precision, Real, Result, Shape, Stop, precompiled};
 use majorant_operators::Identity;
 
 use super::measured::Measured;
 use super::picture::{self, Imaging};
 use super::recipe::Model;
+use super::series::{ByParts, Parts, Restore, Split};
 use super::task::{Configured, Settings};
 use super::{Restoration, prior};
 
@@ -47,13 +48,20 @@ impl<'a, T: Real> Configured<'a, T> for Denoise<'a, T> {
 
 precompiled! {
     fn restore<T>(task: &Denoise<'_, T>, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
-        task.recover(y, driver)
+        task.parts(y.shape())?.restore_all(y, driver)
     }
 }
 
-impl<T: Real> Denoise<'_, T> {
-    fn recover(&self, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
-        picture::restore(y, &self.settings, driver, |_, _, _| Ok(Sharp))
+impl<T: Real> ByParts<T> for Denoise<'_, T> {
+    fn parts(&self, shape: &Shape) -> Result<Parts<'_, T>> {
+        let restore: Restore<'_, T> = Box::new(|y, _, settings, driver| restore_part(y, settings, driver));
+        Ok(Parts { split: Split::new(shape, &self.settings)?, settings: &self.settings, restore })
+    }
+}
+
+precompiled! {
+    fn restore_part<T>(y: &Array<T>, settings: &Settings<'_, T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
+        picture::restore(y, settings, driver, |_, _, _| Ok(Sharp))
     }
 }
 

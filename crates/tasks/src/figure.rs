@@ -9,7 +9,8 @@ use super::{Restoration, Trial, pet};
 
 impl<T: Real> Restoration<T> {
     /// Writes a PNG or SVG figure of the `data`, the result, the residual and the weights that were tried.
-    /// It shows the middle slice of a volume.
+    /// Of a volume it shows the middle slice from above and from the side; of a series, the middle frame; and of
+    /// channels, the first.
     pub fn draw(&self, data: &Array<T>, target: impl AsRef<Path>) -> Result<()> {
         // Only a ring of detectors gives a list of data for an image.
         let is_ring = self.x.shape().ndim() == 2
@@ -20,7 +21,8 @@ impl<T: Real> Restoration<T> {
         let residual = of_data(&self.unexplained)?;
         let weight = format!("weight {:.2e}", self.weight);
         let noise = format!("the noise's deviation is {:.3e}", self.noise_sigma);
-        let mut figure = Figure::new(2);
+        let side = self.center.is_none().then(|| self.side_axes()).flatten();
+        let mut figure = Figure::new(if side.is_some() { 3 } else { 2 });
         if result.shape().ndim() == 1 {
             let chart = || Chart::new(Axis::linear("sample"), Axis::linear("value"));
             figure = figure
@@ -41,6 +43,12 @@ impl<T: Real> Restoration<T> {
                 .panel(panel(&input, "Input", if is_alike { shown } else { own })?)
                 .panel(panel(&result, "Result", shown)?.caption(weight))
                 .panel(panel(&residual, "Residual", (-spread, spread))?.caption(noise));
+            if let Some(axes) = side {
+                let (input, result) = (self.side_view(data, axes)?, self.side_view(&self.x, axes)?);
+                figure = figure
+                    .panel(panel(&input, "Input, from the side", if is_alike { shown } else { own })?)
+                    .panel(panel(&result, "Result, from the side", shown)?);
+            }
         }
         if !self.trials.is_empty() {
             figure = figure.chart(self.search());
@@ -60,26 +68,55 @@ impl<T: Real> Restoration<T> {
             .vertical(self.weight, "chosen")
     }
 
+    /// The spatial axes of `array` that have any extent.
+    fn long_axes(&self, array: &Array<T>) -> Vec<usize> {
+        let (whole, others) =
+            (array.shape().whole(), [self.split.time, self.split.channel, self.split.colour]);
+        (0..whole.ndim()).filter(|&axis| whole.dims()[axis] > 1 && !others.contains(&Some(axis))).collect()
+    }
+
+    /// Depth and width, if the result is a volume.
+    fn side_axes(&self) -> Option<[usize; 2]> {
+        self.long_axes(&self.x).last_chunk().map(|&[depth, _, width]| [depth, width])
+    }
+
+    /// The middle section along depth and width, whose rows are repeated to show the voxels' proportions.
+    fn side_view(&self, array: &Array<T>, axes: [usize; 2]) -> Result<Array<f64>> {
+        const MOST_STRETCH: f64 = 16.0;
+        let section = self.section_along(array, axes.to_vec())?;
+        let steps = self.spacing.as_ref().and_then(|steps| steps.last_chunk());
+        let stretch = steps.map_or(1.0, |[z, _, x]| (z / x).clamp(1.0, MOST_STRETCH));
+        let (mut dims, row) = (section.shape().dims().to_vec(), section.shape().stride(0));
+        dims[0] = (dims[0] as f64 * stretch) as usize;
+        let rows = (0..dims[0]).flat_map(|z| &section[(z as f64 / stretch) as usize * row..][..row]);
+        Array::new(&dims, rows.copied().collect())
+    }
+
     /// A signal, a grey picture or an RGB one from the middle of `array`.
     fn section(&self, array: &Array<T>) -> Result<Array<f64>> {
+        let mut long = self.long_axes(array);
+        let kept = match self.center {
+            // A stack of sinograms has its slices between the angles and the bins.
+            Some(_) if array.shape() != self.x.shape() => vec![0, array.shape().ndim() - 1],
+            _ => long.split_off(long.len().saturating_sub(2)),
+        };
+        self.section_along(array, kept)
+    }
+
+    /// The section through the middle that keeps these axes, and three colours if there are.
+    fn section_along(&self, array: &Array<T>, mut kept: Vec<usize>) -> Result<Array<f64>> {
         let whole = array.shape().whole();
         let dims = whole.dims();
-        if let Some(axis) = self.channels.filter(|&axis| axis >= dims.len()) {
+        if let Some(axis) = kept.iter().copied().chain(self.split.colour).find(|&axis| axis >= dims.len()) {
             return Err(Error::argument(
                 "the shape of the data",
                 array.shape(),
                 format_args!("an axis {axis}"),
             ));
         }
-        let long = (0..dims.len()).filter(|&axis| dims[axis] > 1 && Some(axis) != self.channels);
-        let mut kept: Vec<_> = match self.center {
-            // A stack of sinograms has its slices between the angles and the bins.
-            Some(_) if array.shape() != self.x.shape() => vec![0, dims.len() - 1],
-            _ => long.rev().take(2).collect::<Vec<_>>().into_iter().rev().collect(),
-        };
-        kept.extend(self.channels.filter(|&axis| dims[axis] == 3 && kept.len() == 2));
+        kept.extend(self.split.colour.filter(|&axis| dims[axis] == 3 && kept.len() == 2));
         let middle: usize = (0..dims.len())
-            .filter(|axis| !kept.contains(axis))
+            .filter(|&axis| !kept.contains(&axis) && Some(axis) != self.split.channel)
             .map(|axis| dims[axis] / 2 * whole.stride(axis))
             .sum();
         let extents: Vec<_> =

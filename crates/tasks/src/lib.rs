@@ -29,7 +29,9 @@ mod prior;
 mod psf;
 mod recipe;
 mod restoration;
+mod series;
 mod sizes;
+mod tally;
 mod task;
 mod weight;
 
@@ -39,6 +41,7 @@ pub use denoise::Denoise;
 pub use majorant_spec::PenaltyKind;
 pub use noise::Noise;
 pub use pet::PetScan;
-pub use restoration::{Restoration, Trial};
+pub use restoration::{ChannelFindings, Restoration, Trial};
+pub use series::{ImageTask, TypicalFrame};
 pub use sizes::check_psf_size;
 pub use task::Task;

@@ -12,7 +12,7 @@ pub(super) fn in_data<T: Real>(data: &Measured<'_, T>, axes: usize) -> Vec<Strin
     {
         warnings.push(format!(
             "the first column rises steadily, as a time would, but the table was taken as a picture of {rows} × \
-             {columns}; for a signal, give its column alone"
+             {columns}; for signals, name their columns"
         ));
     }
     let largest = low.abs().max(high.abs());

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use majorant_core::{Array, Context, Driver, Error, Group, Real, Result};
+use majorant_core::{Array, Context, Driver, Group, Real, Result};
 
 use super::measured::{Measured, contrast};
 use super::noise_level::Level;
@@ -47,13 +47,6 @@ pub(super) fn restore<T: Real, I: Imaging<T>>(
 ) -> Result<Restoration<T>> {
     sizes::require_room::<T>(y.shape())?;
     let last = y.shape().ndim() - 1;
-    if let Some(axis) = settings.channels.filter(|&axis| axis > last || last == 0) {
-        return Err(Error::argument(
-            "the colour axis",
-            axis,
-            format_args!("one of several axes of {}", y.shape()),
-        ));
-    }
     let moved = settings.channels.filter(|&axis| axis < last);
     let there =
         |axis| y.permuted(&(0..=last).filter(|&other| other != axis).chain([axis]).collect::<Vec<_>>());

@@ -12,6 +12,7 @@ use majorant_spec::Auto;
 use super::measured::Measured;
 use super::noise_level::Level;
 use super::restoration::Choice;
+use super::series::Split;
 use super::task::Settings;
 use super::{Noise, PenaltyKind, Restoration, prior};
 
@@ -111,8 +112,7 @@ impl<'s, T: Real> Recipe<'s, T> {
         let gradient = if wraps { gradient.boundary(DifferenceBoundary::Periodic) } else { gradient };
         let Some(spacing) = &self.settings.spacing else { return Ok(gradient) };
         if spacing.len() != count || !spacing.iter().all(|&step| step > 0.0 && step.is_finite()) {
-            let expected =
-                format!("{count} numbers above 0, one for each axis of the result but its colours");
+            let expected = format!("{count} numbers above 0, one for each spatial axis of the result");
             return Err(Error::argument("the spacing", format_args!("{spacing:?}"), expected));
         }
         let least = spacing.iter().copied().fold(f64::INFINITY, f64::min);
@@ -190,7 +190,9 @@ impl<'s, T: Real> Recipe<'s, T> {
             noise_sigma: self.level.sigma,
             center: None,
             trials: choice.trials.clone(),
-            channels: self.settings.channels,
+            channels: Vec::new(),
+            split: Split { colour: self.settings.channels, ..Split::default() },
+            spacing: self.settings.spacing.clone(),
         })
     }
 }

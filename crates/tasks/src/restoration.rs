@@ -2,6 +2,8 @@
 
 use majorant_core::{Array, Report};
 
+use super::series::Split;
+
 /// The result of a task.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -22,9 +24,36 @@ pub struct Restoration<T> {
     pub center: Option<f64>,
     /// The weights that were tried, from the largest down. There are none if the weight was given.
     pub trials: Vec<Trial>,
-    /// The axis of the colours.
+    /// What was found for each channel, if the data have channels. The weight, δ and noise above are the first one's.
+    pub channels: Vec<ChannelFindings>,
+    /// For the figure: which axes of `x` are not space, and the steps along the others.
     #[cfg_attr(not(feature = "plot"), expect(dead_code, reason = "only the figure reads it"))]
-    pub(super) channels: Option<usize>,
+    pub(super) split: Split,
+    #[cfg_attr(not(feature = "plot"), expect(dead_code, reason = "only the figure reads it"))]
+    pub(super) spacing: Option<Vec<f64>>,
+}
+
+/// What a task has found for one channel, and used for all its frames.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct ChannelFindings {
+    /// The weight of the penalty.
+    pub weight: f64,
+    /// The knee of the penalty, if it has one.
+    pub delta: Option<f64>,
+    /// The deviation of the noise.
+    pub noise_sigma: f64,
+}
+
+impl ChannelFindings {
+    /// Those of a channel of which no sample was recorded.
+    pub(super) const BLANK: Self = Self { weight: f64::NAN, delta: None, noise_sigma: f64::NAN };
+}
+
+impl<T> Restoration<T> {
+    pub(super) fn findings(&self) -> ChannelFindings {
+        ChannelFindings { weight: self.weight, delta: self.delta, noise_sigma: self.noise_sigma }
+    }
 }
 
 /// One weight of the search, and what it gave on the part of the data that was searched.

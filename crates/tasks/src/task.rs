@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use majorant_core::{Array, Driver, Precision, Real, Result, Stop};
+use majorant_core::{Array, Axes, Driver, Precision, Real, Result, Stop};
 use majorant_problem::Method;
 use majorant_spec::Auto;
 
@@ -20,6 +20,8 @@ mod sealed {
     #[derive(Clone)]
     pub struct Settings<'a, T: Real> {
         pub(crate) weight: Option<f64>,
+        /// One for each channel, in place of that.
+        pub(crate) weights: Option<Vec<f64>>,
         pub(crate) delta: Option<f64>,
         /// Gaussian or Poisson.
         pub(crate) noise: Noise,
@@ -27,6 +29,7 @@ mod sealed {
         pub(crate) sigma: Option<f64>,
         pub(crate) prior: PenaltyKind,
         pub(crate) bounds: Option<(f64, f64)>,
+        pub(crate) axes: Option<Axes>,
         pub(crate) channels: Option<usize>,
         pub(crate) spacing: Option<Vec<f64>>,
         pub(crate) method: Arc<dyn Method<T> + 'a>,
@@ -52,18 +55,28 @@ impl<T: Real> Default for Settings<'_, T> {
     fn default() -> Self {
         Self {
             weight: None,
+            weights: None,
             delta: None,
             noise: Noise::Gaussian,
             is_compressed: false,
             sigma: None,
             prior: PenaltyKind::Hyperbolic,
             bounds: None,
+            axes: None,
             channels: None,
             spacing: None,
             method: Arc::new(Auto::new()),
             precision: Precision::Auto,
             watcher: Arc::new(|_| {}),
         }
+    }
+}
+
+impl<T: Real> Settings<'_, T> {
+    /// Takes what was `found` in other data as given.
+    pub(crate) fn pin(&mut self, found: &Restoration<T>) {
+        self.weight = Some(found.weight);
+        self.delta = found.delta;
     }
 }
 
@@ -132,7 +145,7 @@ pub trait Task<'a, T: Real>: Configured<'a, T> {
         self
     }
 
-    /// Gives the distance between samples along each axis of the result, colours apart. Only the ratios count.
+    /// Gives the distance between samples along each spatial axis of the result. Only the ratios count.
     #[must_use]
     fn spacing(mut self, spacing: &[f64]) -> Self {
         self.settings().spacing = Some(spacing.to_vec());

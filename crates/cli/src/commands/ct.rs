@@ -20,7 +20,8 @@ use crate::task::{self, Model};
   majorant ct views.tif --angles angles.txt --flat flats.tif --dark 100 -o volume.h5")]
 pub(crate) struct Ct {
     /// A Data Exchange scan, a sinogram of angles × bins, or a stack of angles × rows × bins
-    input: PathBuf,
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
     /// The angles in degrees: a range for evenly spread views, or a file [default: the scan's, or 0..180]
     #[arg(long, value_name = "0..180|0..=360|FILE", allow_hyphen_values = true)]
     angles: Option<PathBuf>,
@@ -84,18 +85,16 @@ impl Extras {
     }
 }
 
-impl Ct {
-    /// A function that gives the source of each dataset that the input has as a Data Exchange scan.
-    fn exchange(&self) -> impl Fn(&str) -> Option<PathBuf> {
-        let is_whole = io::file_of(&self.input) == self.input;
-        let names = is_whole.then(|| io::datasets(&self.input).ok()).flatten().unwrap_or_default();
-        move |name| {
-            let (name, mut source) = (format!("/exchange/{name}"), self.input.clone().into_os_string());
-            source.push(format!(":{name}"));
-            names.contains(&name).then(|| source.into())
-        }
-    }
+/// The source of a dataset, be it a link, if the `input` has it as a Data Exchange scan.
+fn exchange(input: &Path, name: &str) -> Option<PathBuf> {
+    let mut source = input.as_os_str().to_owned();
+    source.push(format!(":/exchange/{name}"));
+    let is_scan = io::file_of(input) == input && io::datasets(input).is_ok();
+    let is_listed = || io::datasets(input).is_ok_and(|names| names.contains(&format!("/exchange/{name}")));
+    (is_scan && (io::contents(&source).is_ok() || is_listed())).then(|| source.into())
+}
 
+impl Ct {
     fn angles(&self, stored: Option<PathBuf>, extras: &mut Extras) -> Result<Angles> {
         let Some(source) = self.angles.as_ref().or(stored.as_ref()) else {
             extras.warnings.push("no angles were given, so the views were spread over 0..180".into());
@@ -126,14 +125,20 @@ impl Command for Ct {
     }
 
     fn run<T: Real>(&self) -> Result<u8> {
-        let (session, cx, stored) =
-            (&self.session, self.session.context()?.among(&Group::ALONE), self.exchange());
+        let others = Vec::from_iter([&self.angles, &self.flat, &self.dark].into_iter().flatten().cloned());
+        self.session.for_each(&self.inputs, &others, |session, input| self.reconstruct::<T>(session, input))
+    }
+}
+
+impl Ct {
+    fn reconstruct<T: Real>(&self, session: &Session, input: &Path) -> Result<u8> {
+        let (cx, stored) = (session.context()?.among(&Group::ALONE), |name: &str| exchange(input, name));
         if session.saving.is_asked() {
             cluster::require_alone("`ct` with --checkpoint or --resume")?;
         }
-        let within = |error: Error| error.within(self.input.display());
-        let mut scan = SlabReader::<T>::open(stored("data").as_ref().unwrap_or(&self.input))?;
-        let mut extras = Extras { files: vec![self.input.clone()], warnings: scan.warnings().to_vec() };
+        let within = |error: Error| error.within(input.display());
+        let mut scan = SlabReader::<T>::open(stored("data").as_deref().unwrap_or(input))?;
+        let mut extras = Extras { files: vec![input.into()], warnings: scan.warnings().to_vec() };
         let angles = self.angles(stored("theta"), &mut extras)?;
         let mut field = |given: &Option<PathBuf>, name: &str| {
             let source = given.clone().or_else(|| stored(name).filter(|_| !self.line_integrals));
@@ -147,7 +152,7 @@ impl Command for Ct {
             cluster::require_alone("a single slice").map_err(within)?;
         }
         let metadata = result_metadata(scan.metadata(), is_stack)?;
-        let mut task = self.model.apply(tasks::Ct::new(angles), &metadata, session)?;
+        let mut task = self.model.apply_alone(tasks::Ct::new(angles), (&result, &metadata), session)?;
         if let Some(flat) = &flat {
             task = task.flat(flat);
         }
@@ -166,7 +171,8 @@ impl Command for Ct {
         journal.push(".majorant-slabs");
         let task = task.journal(&journal);
 
-        let metadata = metadata.with_channel_axis(None);
+        // A scan has far fewer digits than single precision.
+        let metadata = session.for_viewers(&metadata.with_channel_axis(None), &Array::<T>::zeros([1])?);
         session.check_output(&result, &metadata, &extras.files)?;
         let mut read = |rows| if is_stack { scan.read(1, rows) } else { scan.read(0, 0..shape.dims()[0]) };
         let (driver, group) = (session.driver(task.stop(&Array::zeros([1])?), &cx), cluster::group());

@@ -1,31 +1,36 @@
 //! `majorant deblur`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use majorant::io::Metadata;
+use majorant::io::{Loaded, Metadata};
 use majorant::simulate::psf;
-use majorant::tasks::{self, DeblurBoundary, Task};
+use majorant::tasks::{self, DeblurBoundary};
 use majorant::{Array, Error, Real, Result, Shape, io};
 
 use super::Command;
+use crate::image::{Image, Reading};
 use crate::session::Session;
-use crate::task::{self, Model};
+use crate::task::Model;
 
 /// Remove a known blur from a signal, a picture or a volume
 #[derive(Debug, Args)]
 #[command(after_help = "Examples:
   majorant deblur shaken.png --psf kernel.npy -o sharp.png
-  majorant deblur stack.h5:/raw --psf gaussian:3,1.2,1.2 --noise poisson -o stack.tif")]
+  majorant deblur stack.h5:/raw --psf gaussian:3,1.2,1.2 --noise poisson -o stack.tif
+  majorant deblur cells.ome.tif --psf blue.tif --psf green.tif -o sharp.ome.tif")]
 pub(crate) struct Deblur {
     /// The blurred data, as `FILE` or `FILE:/dataset`
-    input: PathBuf,
-    /// The point spread function: a file, or gaussian:SIGMA with one deviation or one for each axis
-    #[arg(long, value_name = "FILE|gaussian:SIGMA")]
-    psf: PathBuf,
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// The point spread function: a file, or gaussian:SIGMA with one deviation or one for each axis. Give it again for each further channel
+    #[arg(long, value_name = "FILE|gaussian:SIGMA", required = true)]
+    psf: Vec<PathBuf>,
     /// What lies beyond the frame
     #[arg(long, default_value = "extend")]
     boundary: Boundary,
+    #[command(flatten)]
+    reading: Reading,
     #[command(flatten)]
     model: Model,
     #[command(flatten)]
@@ -44,29 +49,36 @@ enum Boundary {
     Zero,
 }
 
-impl Deblur {
-    /// The PSF for data of this `shape`, and the warnings from reading it.
-    fn psf<T: Real>(&self, shape: &Shape, data: &Metadata) -> Result<(Array<T>, Vec<String>)> {
-        let Some(sigmas) = self.psf.to_str().and_then(|psf| psf.strip_prefix("gaussian:")) else {
-            let mut loaded = io::load(&self.psf)?;
-            loaded.warnings.extend(other_pixels(&loaded.metadata, data));
-            return Ok((loaded.array, loaded.warnings));
-        };
-        let axes = (shape.ndim() - usize::from(data.channel_axis().is_some())).max(1);
-        let refusal = || {
-            let expected = format!("gaussian:SIGMA with one deviation, or {axes} separated by commas");
-            Error::argument("--psf", self.psf.display(), expected)
-        };
-        let sigmas = sigmas.split(',').map(|sigma| sigma.trim().parse()).collect::<Result<Vec<f64>, _>>();
-        let sigmas = sigmas.ok().filter(|sigmas| [1, axes].contains(&sigmas.len())).ok_or_else(refusal)?;
-        let sigmas = sigmas.repeat(axes / sigmas.len());
-        let sample = || {
-            tasks::check_psf_size(&Shape::new(psf::gaussian_extents(&sigmas))?, shape)?;
-            psf::gaussian(&sigmas)
-        };
-        let psf = sample().map_err(|error| error.within(format_args!("--psf {}", self.psf.display())))?;
-        Ok((psf, Vec::new()))
+/// The PSF that `source` gives for the `image`, or one for each channel of a file that has them.
+fn psfs<T: Real>(source: &Path, image: &mut Image<T>) -> Result<Vec<Array<T>>> {
+    if let Some(sigmas) = source.to_str().and_then(|psf| psf.strip_prefix("gaussian:")) {
+        let psf = gaussian(sigmas, image)
+            .map_err(|error| error.within(format_args!("--psf {}", source.display())))?;
+        return Ok(vec![psf]);
     }
+    let Loaded { array, metadata, warnings, .. } = io::load::<T>(source)?;
+    image.warnings.extend(warnings.into_iter().chain(other_pixels(&metadata, &image.metadata)));
+    let Some(axis) = metadata.channel_axis() else { return Ok(vec![array]) };
+    let ndim = array.shape().ndim();
+    let planes = array
+        .permuted(&Vec::from_iter([axis].into_iter().chain((0..ndim).filter(|&other| other != axis))))?;
+    // Some programs call the planes of any stack channels.
+    if image.spatial_axes() == ndim {
+        return Ok(vec![planes]);
+    }
+    let channel = |values: &[T]| Array::new(&planes.shape().dims()[1..], values.to_vec());
+    planes.chunks_exact(planes.shape().stride(0)).map(channel).collect()
+}
+
+fn gaussian<T: Real>(sigmas: &str, image: &Image<T>) -> Result<Array<T>> {
+    let axes = image.spatial_axes();
+    let refusal =
+        || Error::argument("SIGMA", sigmas, format_args!("one deviation, or {axes} separated by commas"));
+    let sigmas = sigmas.split(',').map(|sigma| sigma.trim().parse()).collect::<Result<Vec<f64>, _>>();
+    let sigmas = sigmas.ok().filter(|sigmas| [1, axes].contains(&sigmas.len())).ok_or_else(refusal)?;
+    let sigmas = sigmas.repeat(axes / sigmas.len());
+    tasks::check_psf_size(&Shape::new(psf::gaussian_extents(&sigmas))?, image.shape())?;
+    psf::gaussian(&sigmas)
 }
 
 /// A warning if the PSF was sampled otherwise than the data. A size in inches is only a printer's setting.
@@ -85,24 +97,25 @@ impl Command for Deblur {
     }
 
     fn run<T: Real>(&self) -> Result<u8> {
-        let (session, cx, input) =
-            (&self.session, self.session.context()?, self.model.load::<T>(&self.input)?);
-        let metadata = self.model.metadata(input.metadata);
-        let (psf, psf_warnings) = self.psf(input.array.shape(), &metadata)?;
-        session.check_output(input.array.shape(), &metadata, &[self.input.clone(), self.psf.clone()])?;
+        self.session.for_each(&self.inputs, &self.psf, |session, source| self.restore::<T>(session, source))
+    }
+}
 
-        let task = tasks::Deblur::new(&psf).boundary(match self.boundary {
+impl Deblur {
+    fn restore<T: Real>(&self, session: &Session, source: &Path) -> Result<u8> {
+        let cx = session.context()?;
+        let (mut image, mut all) = (Image::<T>::open(source, &self.reading, &self.model)?, Vec::new());
+        for psf in &self.psf {
+            all.extend(psfs(psf, &mut image)?);
+            image.files.push(psf.clone());
+            image.name += &format!(" with the PSF {}", psf.display());
+        }
+        let task = tasks::Deblur::per_channel(&all).boundary(match self.boundary {
             Boundary::Extend => DeblurBoundary::Extend,
             Boundary::Reflect => DeblurBoundary::Reflect,
             Boundary::Periodic => DeblurBoundary::Periodic,
             Boundary::Zero => DeblurBoundary::Zero,
         });
-        let task = task.noise(task::default_noise(&self.input, &metadata));
-        let task = self.model.apply(task, &metadata, session)?;
-        let restoration =
-            task.run_with(&input.array, session.driver(task.stop(&input.array), &cx)).map_err(|error| {
-                error.within(format_args!("{} with the PSF {}", self.input.display(), self.psf.display()))
-            })?;
-        task::deliver(session, &input.array, restoration, &metadata, [input.warnings, psf_warnings].concat())
+        image.restore(task, &self.model, session, &cx)
     }
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use majorant::io::{self, Entry, SlabReader};
-use majorant::{Error, ErrorKind, Result};
+use majorant::{Axes, Error, ErrorKind, Result};
 use serde_json::{Value, json};
 
 use crate::tell;
@@ -126,7 +126,10 @@ fn object(entry: &Entry, statistics: Option<&Statistics>) -> Value {
         "range": statistics.and_then(|statistics| statistics.range),
         "nan": statistics.map(|statistics| statistics.nan),
         "infinite": statistics.map(|statistics| statistics.infinite),
+        "axes": metadata.axes().map(Axes::to_string),
         "channel_axis": metadata.channel_axis(),
+        "channel_names": metadata.channel_names(),
+        "frame_interval": metadata.frame_interval().map(|time| json!({ "step": time.step(), "unit": time.unit() })),
         "pixel_size": metadata.pixel_size().map(|size| json!({ "spacing": size.spacing(), "unit": size.unit() })),
         "unreadable": entry.obstacle,
     })
@@ -135,6 +138,7 @@ fn object(entry: &Entry, statistics: Option<&Statistics>) -> Value {
 fn line(entry: &Entry, statistics: Option<&Statistics>, is_large: bool) -> String {
     let shape = Vec::from_iter(entry.dims.iter().map(usize::to_string)).join(" × ");
     let mut facts = vec![if shape.is_empty() { "one number".into() } else { shape }];
+    facts.extend(entry.metadata.axes().map(|axes| format!("axes {axes}")));
     facts.extend(entry.metadata.sample_type().map(|sample| sample.to_string()));
     match (statistics, entry.obstacle) {
         (Some(statistics), _) => {
@@ -149,7 +153,19 @@ fn line(entry: &Entry, statistics: Option<&Statistics>, is_large: bool) -> Strin
             facts.push(if is_large { "range not read (--scan reads it)" } else { "cannot be read" }.into())
         }
     }
-    facts.extend(entry.metadata.channel_axis().map(|axis| format!("colour axis {axis}")));
+    let (metadata, names) = (&entry.metadata, entry.metadata.channel_names());
+    facts.extend(
+        metadata
+            .channel_axis()
+            .filter(|_| metadata.axes().is_none())
+            .map(|axis| format!("colour axis {axis}")),
+    );
+    facts.extend((!names.is_empty()).then(|| format!("channels {names:?}")));
+    facts.extend(
+        metadata
+            .frame_interval()
+            .map(|time| format!("frame interval {} {}", short(time.step()), time.unit())),
+    );
     facts.extend(entry.metadata.pixel_size().map(|size| {
         let spacing = Vec::from_iter(size.spacing().iter().copied().map(short)).join(" × ");
         format!("pixel size {spacing} {}", size.unit()).trim_end().into()

@@ -1,6 +1,6 @@
 //! `majorant pet`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use majorant::io::Metadata;
@@ -17,7 +17,8 @@ use crate::task::{self, Model};
   majorant pet counts.npy --detectors 144 --radius 95 --size 128 -o activity.tif")]
 pub(crate) struct Pet {
     /// One count for each pair of detectors, in the order (0, 1), (0, 2), …, (1, 2), …
-    input: PathBuf,
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
     /// The number of detectors in the ring
     #[arg(long, value_name = "N")]
     detectors: usize,
@@ -39,14 +40,23 @@ impl Command for Pet {
     }
 
     fn run<T: Real>(&self) -> Result<u8> {
-        let (session, cx, input) = (&self.session, self.session.context()?, io::load::<T>(&self.input)?);
+        self.session.for_each(&self.inputs, &[], |session, source| self.reconstruct::<T>(session, source))
+    }
+}
+
+impl Pet {
+    fn reconstruct<T: Real>(&self, session: &Session, source: &Path) -> Result<u8> {
+        let (cx, input) = (session.context()?, io::load::<T>(source)?);
         let (shape, metadata) =
             (Shape::new([self.size; 2]).map_err(|e| e.within("--size"))?, Metadata::default());
-        session.check_output(&shape, &metadata, std::slice::from_ref(&self.input))?;
-        let task =
-            self.model.apply(PetScan::new(self.detectors, self.radius, self.size), &metadata, session)?;
+        session.check_output(&shape, &metadata, &[source.into()])?;
+        let task = self.model.apply_alone(
+            PetScan::new(self.detectors, self.radius, self.size),
+            (&shape, &metadata),
+            session,
+        )?;
         let restoration = task.run_with(&input.array, session.driver(task.stop(&input.array), &cx));
-        let restoration = restoration.map_err(|error| error.within(self.input.display()))?;
+        let restoration = restoration.map_err(|error| error.within(source.display()))?;
         task::deliver(session, &input.array, restoration, &metadata, input.warnings)
     }
 }

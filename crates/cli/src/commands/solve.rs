@@ -45,7 +45,8 @@ impl Command for Solve {
             .title(format!("{} {}", solution.report.method, solution.report.status))
             .size(384, 384)
             .series(Series::line("", residuals).solid());
-        let code = session.deliver(&solution.x, &metadata, solution.report, &[])?;
+        solution.report.warnings.extend(session.save(&solution.x, &metadata)?);
+        let code = session.announce(&solution.report, "", Vec::new())?;
         if let Some(target) = &session.figure {
             figures::save(&result(&solution.x)?.chart(convergence), target, cx.group())?;
         }

@@ -8,7 +8,7 @@ use majorant::{Checkpoints, Status, io};
 
 use crate::{cluster, tell};
 
-#[derive(Debug, Args)]
+#[derive(Clone, Debug, Args)]
 #[command(next_help_heading = "Long runs")]
 pub(crate) struct Saving {
     /// Save the run here, at intervals and as it ends [default: beside the output, if interrupted]

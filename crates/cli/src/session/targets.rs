@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use majorant::{Error, Result, io};
 
 /// The file that `path` names or would create, whatever links lead there.
-fn identity(path: &Path) -> Option<PathBuf> {
+pub(super) fn identity(path: &Path) -> Option<PathBuf> {
     let file = std::path::absolute(io::resolve(&io::file_of(path))).ok()?;
     file.canonicalize().ok().or_else(|| {
         let folder = file.parent()?;

@@ -27,13 +27,14 @@ fn info_lists_every_array_and_reads_no_huge_one() {
     };
     let stack = json!({
         "name": null, "shape": [3, 4, 5, 2], "type": "uint8", "range": [0.0, 247.0], "nan": 0, "infinite": 0,
+        "axes": "ZYXC", "channel_names": [], "frame_interval": null,
         "channel_axis": 3, "pixel_size": { "spacing": [0.5, 0.25, 0.125], "unit": "µm" }, "unreadable": null,
     });
     assert_eq!(info("imagej.tif"), json!({ "format": "TIFF", "arrays": [stack], "warnings": [] }));
 
     let images = &info("several.fits")["arrays"];
     assert_eq!((&images[10]["range"], &images[10]["nan"]), (&json!([10.0, 13.0]), &json!(1)));
-    assert!(images[11]["unreadable"].as_str().unwrap().contains("tile-compressed"));
+    assert_eq!(images[11]["range"], json!([0.0, 98.0]));
     assert_eq!(info("several.fits:/sci,2")["arrays"], json!([images[10]]));
 
     let vast = &info("vast.h5")["arrays"][0];
@@ -72,4 +73,43 @@ fn convert_spares_its_input_and_guesses_no_array() {
     }
     assert_eq!(std::fs::read(folder.path().join("several.h5")).unwrap(), before);
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 2);
+}
+
+#[test]
+fn a_hyperstack_comes_back_in_single_precision_with_its_description() {
+    let folder = folder_with(&["five.ome.tif", "labels.tif"]);
+    for name in ["five.ome.tif", "labels.tif"] {
+        let run =
+            majorant(folder.path(), &format!("denoise {name} -o x.tif --weight 0,0 --figure x.png --json"));
+        assert_eq!(
+            (run.code, run.report["channels"][1]["weight"].as_f64()),
+            (0, Some(0.0)),
+            "{}",
+            run.messages
+        );
+        let [old, new] = [name, "x.tif"].map(|name| load::<f64>(folder.path().join(name)).unwrap());
+        assert_eq!((old.array, old.metadata.axes()), (new.array, new.metadata.axes()));
+        assert_eq!(old.metadata.channel_names(), new.metadata.channel_names());
+        assert_eq!(new.metadata.sample_type(), Some(majorant::io::SampleType::F32));
+    }
+}
+
+#[test]
+fn one_bad_file_stops_no_other_and_no_input_is_replaced() {
+    let folder = folder_with(&["turned-1.jpg", "turned-1.png", "cube.fits.gz", "nested.mat"]);
+    let run = majorant(
+        folder.path(),
+        "denoise turned-1.jpg absent.tif nested.mat cube.fits.gz -o out/new/ --figure f.png",
+    );
+    assert!(run.code == 2 && run.messages.matches("error:").count() == 2, "{}", run.messages);
+    let written = ["out/new/turned-1.png", "out/new/cube.fits", "cube-f.png"];
+    assert!(written.iter().all(|name| folder.path().join(name).exists()));
+    for (arguments, words) in [
+        ("turned-1.jpg turned-1.png -o out/", "would both be"),
+        ("turned-1.png -o ./", "also an input"),
+        ("turned-1.jpg cube.fits.gz -o x.npy", "a folder"),
+    ] {
+        let run = majorant(folder.path(), &format!("denoise {arguments}"));
+        assert!(run.code == 2 && run.messages.contains(words), "{}", run.messages);
+    }
 }

@@ -264,6 +264,11 @@ impl<'a, T: Real> Driver<'a, T> {
         self.context
     }
 
+    /// Its cancellation, for a driver on another thread.
+    pub fn given_cancellation(&self) -> &Cancellation {
+        &self.cancellation
+    }
+
     /// Whether its cancellation has been raised.
     pub fn is_cancelled(&self) -> bool {
         self.cancellation.is_cancelled()

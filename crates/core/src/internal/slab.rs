@@ -105,12 +105,13 @@ impl Shape {
 #[doc(hidden)]
 impl Shape {
     /// This process's slab of an array of this shape, cut evenly across the first axis that has any extent and is not
-    /// that of the `colours`.
-    pub fn shared_among(&self, group: &Group, colours: Option<usize>) -> Result<Self> {
+    /// among the `uncut`.
+    pub fn shared_among(&self, group: &Group, uncut: &[usize]) -> Result<Self> {
         if group.is_alone() {
             return Ok(self.clone());
         }
-        let axis = (0..self.ndim()).find(|&axis| self.dims()[axis] > 1 && Some(axis) != colours).unwrap_or(0);
+        let axis =
+            (0..self.ndim()).find(|&axis| self.dims()[axis] > 1 && !uncut.contains(&axis)).unwrap_or(0);
         let cuts = (0..=group.count()).map(|rank| rank * self.dims()[axis] / group.count()).collect();
         Self::of_slab(self.dims(), Slab { axis, cuts, group: group.clone() })
     }

@@ -29,7 +29,7 @@ const BINARY: [Signature; 10] = [
     (344, b"n+1\0", "a NIfTI volume", AS_TIFF),
     (208, b"MAP ", "an MRC volume", AS_TIFF),
     (257, b"ustar", "a tar archive", UNPACK),
-    (0, b"\x1f\x8b", "compressed with gzip", UNPACK),
+    (0, b"\x1f\x8b", "compressed twice with gzip", UNPACK),
     (0, b"\xd0\xcf\x11\xe0", "an Excel workbook (xls) or another Office file", AS_CSV),
     (0, b"BM", "a BMP picture", AS_TIFF),
     (4, b"ftyp", "a HEIC or AVIF picture or an MP4 film", AS_TIFF),
@@ -41,7 +41,6 @@ const BINARY: [Signature; 10] = [
 pub(super) fn refusal(head: &[u8]) -> Option<Error> {
     let holds = |part: &[u8]| head.windows(part.len()).any(|window| window == part);
     let (name, advice) = match head {
-        [b'P', b'K', 3, 4, ..] if holds(b".npy") => ("an NPZ archive", "unzip it, and name one NPY file"),
         [b'P', b'K', 3, 4, ..] if holds(b"[Content_Types]") || holds(b"xl/") || holds(b"docProps/") => {
             ("an Excel workbook (xlsx) or another Office file", AS_CSV)
         }

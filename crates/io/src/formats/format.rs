@@ -1,10 +1,10 @@
 //! Chooses a format, by content to read and by extension to write.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use majorant_core::{Error, Result};
 
-use super::{fits, foreign, hdf5, jpeg, mat, npy, png, tiff};
+use super::{fits, foreign, hdf5, jpeg, mat, npy, packed, png, tiff};
 use crate::input::Input;
 use crate::location::Location;
 use crate::text;
@@ -12,8 +12,11 @@ use crate::text;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Format {
     Npy,
+    Npz,
     Png,
     Tiff,
+    /// Only to write. A file that is read is TIFF, whatever its description.
+    OmeTiff,
     Hdf5,
     Jpeg,
     Mat5,
@@ -23,7 +26,7 @@ pub(crate) enum Format {
     Text(u8),
 }
 
-const EXTENSIONS: [(&str, Format); 10] = [
+const EXTENSIONS: [(&str, Format); 13] = [
     ("npy", Format::Npy),
     ("png", Format::Png),
     ("tif", Format::Tiff),
@@ -31,6 +34,9 @@ const EXTENSIONS: [(&str, Format); 10] = [
     ("h5", Format::Hdf5),
     ("hdf5", Format::Hdf5),
     ("hdf", Format::Hdf5),
+    ("fits", Format::Fits),
+    ("fit", Format::Fits),
+    ("fts", Format::Fits),
     ("csv", Format::Text(b',')),
     ("tsv", Format::Text(b'\t')),
     ("txt", Format::Text(b' ')),
@@ -38,11 +44,12 @@ const EXTENSIONS: [(&str, Format); 10] = [
 
 impl Format {
     pub(crate) fn of_content(input: &mut Input) -> Result<Self> {
-        const KNOWN: &str = "NPY, PNG, JPEG, TIFF, HDF5, MAT (version 5 or later), FITS, \
+        const KNOWN: &str = "NPY, NPZ, PNG, JPEG, TIFF, HDF5, MAT (version 5 or later), FITS, \
             or a table in UTF-8 text without control characters";
         match &input.signature(0)?[..] {
             [] => Err(Error::invalid("the file is empty")),
             head if npy::recognises(head) => Ok(Self::Npy),
+            head if packed::is_npz(head) => Ok(Self::Npz),
             head if png::recognises(head) => Ok(Self::Png),
             head if tiff::recognises(head) => Ok(Self::Tiff),
             head if jpeg::recognises(head) => Ok(Self::Jpeg),
@@ -64,8 +71,9 @@ impl Format {
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Npy => "NPY",
+            Self::Npz => "NPZ",
             Self::Png => "PNG",
-            Self::Tiff => "TIFF",
+            Self::Tiff | Self::OmeTiff => "TIFF",
             Self::Hdf5 => "HDF5",
             Self::Jpeg => "JPEG",
             Self::Mat5 => "MAT v5",
@@ -78,20 +86,53 @@ impl Format {
     pub(crate) fn of_extension(file: &Path) -> Result<Self> {
         let extension = file.extension().unwrap_or_default();
         let known = EXTENSIONS.iter().find(|(name, _)| extension.eq_ignore_ascii_case(name));
-        known.map(|&(_, format)| format).ok_or_else(|| {
-            let found =
-                if extension.is_empty() { "missing".into() } else { format!(".{}", extension.display()) };
-            let names = EXTENSIONS.map(|(name, _)| format!(".{name}")).join(", ");
-            Error::argument("the extension", found, format!("one of {names}"))
-        })
+        let is_ome =
+            file.with_extension("").extension().is_some_and(|inner| inner.eq_ignore_ascii_case("ome"));
+        known
+            .map(|&(_, format)| if format == Self::Tiff && is_ome { Self::OmeTiff } else { format })
+            .ok_or_else(|| {
+                let found =
+                    if extension.is_empty() { "missing".into() } else { format!(".{}", extension.display()) };
+                let names = EXTENSIONS.map(|(name, _)| format!(".{name}")).join(", ");
+                Error::argument("the extension", found, format!("one of {names}"))
+            })
+    }
+
+    /// The name for a result of a `source` in this format. Only in HDF5 does it keep its dataset apart.
+    pub(crate) fn result_name(self, source: &Location) -> PathBuf {
+        let mut name = PathBuf::from(source.file.file_name().unwrap_or_default());
+        if name
+            .extension()
+            .is_some_and(|packing| ["gz", "fz"].iter().any(|known| packing.eq_ignore_ascii_case(known)))
+        {
+            name.set_extension("");
+        }
+        let usual = match self {
+            Self::Npy | Self::Npz | Self::Mat5 | Self::Mat73 => "npy",
+            Self::Png | Self::Jpeg => "png",
+            Self::Tiff | Self::OmeTiff => "tif",
+            Self::Hdf5 => "h5",
+            Self::Fits => "fits",
+            Self::Text(_) => "csv",
+        };
+        let is_kept = Self::of_extension(&name).is_ok_and(|named| named.name() == self.name());
+        let extension = name.extension().filter(|_| is_kept).unwrap_or(usual.as_ref());
+        let (suffix, dataset) = match &source.dataset {
+            Some(dataset) if self == Self::Hdf5 => (String::new(), format!(":{dataset}")),
+            Some(dataset) => (dataset.replace(std::path::is_separator, "-"), String::new()),
+            None => Default::default(),
+        };
+        let mut result = name.file_stem().unwrap_or_default().to_owned();
+        result.extend([suffix.as_ref(), ".".as_ref(), extension, dataset.as_ref()]);
+        result.into()
     }
 
     /// This format, unless `location` names a dataset and the format has none.
     pub(crate) fn suiting(self, location: &Location) -> Result<Self> {
         match &location.dataset {
-            Some(name) if !matches!(self, Self::Hdf5 | Self::Mat5 | Self::Mat73 | Self::Fits) => {
+            Some(name) if matches!(self, Self::Npy | Self::Png | Self::Jpeg | Self::Text(_)) => {
                 Err(Error::invalid(format!(
-                    "the dataset {name} is named, but only HDF5, MAT and FITS files have datasets"
+                    "the dataset {name} is named, but only HDF5, MAT, FITS, NPZ and TIFF files have datasets"
                 )))
             }
             _ => Ok(self),

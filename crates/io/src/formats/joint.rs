@@ -5,10 +5,10 @@ use std::path::Path;
 
 use majorant_core::{Array, Group, Result, Shape};
 
+use super::encoding::Encoding;
 use super::format::Format;
-use super::hdf5::Claim;
-use super::write::{self, check};
-use super::{hdf5, npy, tiff};
+use super::hdf5::{self, Claim};
+use super::write::{self, check, encoding, write_header};
 use crate::atomic::Draft;
 use crate::fault::{guarded, naming, unwritten};
 use crate::joint::Joint;
@@ -16,33 +16,40 @@ use crate::location::Location;
 use crate::metadata::Metadata;
 use crate::sample::Float;
 
-/// A file for an array of this whole `shape`, with the warnings; or none, if its format does not hold the values as
-/// they lie in memory.
+/// A file that has its header, and room for the values.
+pub(crate) struct Begun {
+    pub(crate) joint: Joint,
+    pub(crate) encoding: Encoding,
+    pub(crate) warnings: Vec<String>,
+}
+
+/// A file for an array of this whole `shape`; or none, if its format does not hold the values in one piece.
 pub(crate) fn create<T: Float>(
     target: &Path,
     shape: &Shape,
     metadata: &Metadata,
     group: &Group,
-) -> Result<Option<(Joint, Vec<String>)>> {
+) -> Result<Option<Begun>> {
     let (location, mut warnings) = (Location::parse(target), Vec::new());
     let format = group.agree(check(&location, shape, metadata))?;
-    match format {
-        Format::Npy | Format::Hdf5 => {}
-        Format::Tiff if tiff::check(shape, metadata)?.has_channels_last() => {}
-        _ => return Ok(None),
-    }
     let claim = (format == Format::Hdf5).then(|| Claim::of(&location));
+    let encoding = match encoding::<T>(format, shape, metadata)? {
+        _ if metadata.carries_columns() => return Ok(None),
+        _ if format == Format::Hdf5 => Encoding::native::<T>(shape.ndim()),
+        Some(encoding) => encoding,
+        None => return Ok(None),
+    };
     let joint = Joint::open(group, 1, claim, || {
         let mut draft = Draft::beside(&location.file)?;
-        match format {
-            Format::Npy => npy::write_header::<T>(&mut draft.file, shape)?,
-            Format::Tiff => warnings = tiff::write_header::<T>(&mut draft.file, shape, metadata)?,
-            _ => return guarded(|| hdf5::reserve::<T>(&draft.path, &location, shape)).map(|at| (draft, at)),
+        if format == Format::Hdf5 {
+            return guarded(|| hdf5::reserve::<T>(&draft.path, &location, shape, metadata))
+                .map(|at| (draft, at));
         }
+        warnings = write_header(&mut draft.file, format, shape, metadata, &encoding)?;
         let offset = draft.file.stream_position().map_err(unwritten)?;
         Ok((draft, vec![offset]))
     })?;
-    Ok(Some((joint, naming(target, warnings))))
+    Ok(Some(Begun { joint, encoding, warnings: naming(target, warnings) }))
 }
 
 /// Writes an array, be it whole or shared among processes.
@@ -57,15 +64,11 @@ pub(crate) fn save<T: Float>(target: &Path, array: &Array<T>, metadata: &Metadat
 fn save_shared<T: Float>(target: &Path, slab: &Array<T>, metadata: &Metadata) -> Result<Vec<String>> {
     let (whole, group) = (slab.shape().whole(), slab.shape().group());
     let within = |error: majorant_core::Error| error.within(target.display());
-    if let Some((mut joint, warnings)) = create::<T>(target, &whole, metadata, group).map_err(within)? {
-        let writing = joint.write_slab(0, slab);
+    if let Some(Begun { mut joint, encoding, warnings }) =
+        create::<T>(target, &whole, metadata, group).map_err(within)?
+    {
+        let writing = joint.write_slab(0, slab, &encoding);
         return joint.commit(writing).map(|()| warnings).map_err(within);
-    }
-    if check(&Location::parse(target), &whole, metadata).map_err(within)? == Format::Tiff {
-        let mut warnings = Vec::new();
-        let moved = tiff::check(&whole, metadata).and_then(|layout| layout.arrange(slab, &mut warnings));
-        let metadata = metadata.clone().with_channel_axis(Some(whole.ndim() - 1));
-        return Ok([naming(target, warnings), save(target, &*moved.map_err(within)?, &metadata)?].concat());
     }
     // The other formats hold a picture or a table, whose encoder needs all of it.
     let array = slab.gathered(&vec![0; whole.ndim()], whole.dims())?;

@@ -8,10 +8,12 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use majorant_core::internal::advance;
 use majorant_core::{Array, Error, Result, Shape};
 
+use super::encoding::Encoding;
 use super::streaming::{Opened, Slab, Values};
+use crate::contents::Entry;
 use crate::fault::{check_claim, damaged, unreadable, unwritten};
 use crate::input::Input;
-use crate::metadata::{Loaded, Metadata};
+use crate::metadata::Metadata;
 use crate::sample::{Class, Endian, Float, SampleType};
 
 const MAGIC: &[u8] = b"\x93NUMPY";
@@ -23,14 +25,17 @@ pub(super) fn recognises(head: &[u8]) -> bool {
     head.starts_with(MAGIC)
 }
 
-pub(super) fn read<T: Float>(input: Input) -> Result<Loaded<T>> {
-    open(input)?.load()
+/// The array of this `name` whose file begins `reader`.
+pub(super) fn entry(name: String, reader: &mut impl Read) -> Result<Entry> {
+    let dictionary = Dictionary::read(reader)?;
+    let sample = parse_type(dictionary.descr()?).map(|(sample, _)| sample);
+    Ok(Entry::named(name, dictionary.dims()?, sample.ok_or("it does not hold real numbers")))
 }
 
 pub(super) fn open<T: Float>(Input { mut reader, len, .. }: Input) -> Result<Opened<T>> {
     let header = Header::read(&mut reader)?;
     check_claim(header.shape.size() as u64 * header.sample.bytes() as u64, len.saturating_sub(header.len))?;
-    let (shape, metadata) = (header.shape.clone(), Metadata::default().with_sample_type(Some(header.sample)));
+    let (shape, metadata) = (header.shape.clone(), Metadata::of_type(header.sample));
     Ok(Opened { shape, metadata, warnings: Vec::new(), values: Box::new(Stored { header, reader }) })
 }
 
@@ -70,17 +75,14 @@ impl Stored {
     }
 }
 
-pub(super) fn write<T: Float>(file: &mut File, array: &Array<T>) -> Result<()> {
-    write_header::<T>(file, array.shape())?;
-    file.write_all(bytemuck::cast_slice(array)).map_err(unwritten)
-}
-
 /// Writes all that comes before the values.
-pub(super) fn write_header<T: Float>(file: &mut File, shape: &Shape) -> Result<()> {
+pub(super) fn write_header(file: &mut File, shape: &Shape, encoding: &Encoding) -> Result<()> {
     let order = if Endian::NATIVE == Endian::Big { '>' } else { '<' };
     let dims: String = shape.dims().iter().map(|n| format!("{n}, ")).collect();
-    let text =
-        format!("{{'descr': '{order}f{}', 'fortran_order': False, 'shape': ({dims}), }}", size_of::<T>());
+    let text = format!(
+        "{{'descr': '{order}f{}', 'fortran_order': False, 'shape': ({dims}), }}",
+        encoding.sample_bytes()
+    );
     // The values start at a multiple of 64 bytes: ten come before the text, and a newline ends it.
     let width = (text.len() + 11).next_multiple_of(64) - 11;
     let text = format!("{text:width$}\n");
@@ -97,7 +99,13 @@ struct Header {
     len: u64,
 }
 
-impl Header {
+/// The text of a header, without spaces, and the bytes before the first value.
+struct Dictionary {
+    text: String,
+    len: u64,
+}
+
+impl Dictionary {
     fn read(reader: &mut impl Read) -> Result<Self> {
         let (mut start, mut text_len) = ([0; 8], [0; 4]);
         reader.read_exact(&mut start).map_err(unreadable)?;
@@ -115,33 +123,52 @@ impl Header {
         }
         let mut text = vec![0; text_len as usize];
         reader.read_exact(&mut text).map_err(unreadable)?;
-        let text: String = String::from_utf8_lossy(&text).replace('"', "'").split_whitespace().collect();
+        let text = String::from_utf8_lossy(&text).replace('"', "'").split_whitespace().collect();
+        Ok(Self { text, len: 8 + width as u64 + u64::from(text_len) })
+    }
 
-        let lacking = |key: &str| damaged(format!("its header has no valid '{key}'"));
-        let after = |key: &str| Some(text.split_once(&format!("'{key}':"))?.1);
-        let between =
-            |key, open: char, close: char| Some(after(key)?.strip_prefix(open)?.split_once(close)?.0);
-        let descr = match between("descr", '[', ']') {
-            Some(_) => "a record",
-            None => between("descr", '\'', '\'').ok_or_else(|| lacking("descr"))?,
-        };
+    fn after(&self, key: &str) -> Option<&str> {
+        Some(self.text.split_once(&format!("'{key}':"))?.1)
+    }
+
+    fn between(&self, key: &str, open: char, close: char) -> Option<&str> {
+        Some(self.after(key)?.strip_prefix(open)?.split_once(close)?.0)
+    }
+
+    fn descr(&self) -> Result<&str> {
+        let record = self.between("descr", '[', ']').map(|_| "a record");
+        record.or(self.between("descr", '\'', '\'')).ok_or_else(|| lacking("descr"))
+    }
+
+    fn dims(&self) -> Result<Vec<usize>> {
+        // Python 2 wrote an `L` after long integers.
+        let extents =
+            |list: &str| list.split_terminator(',').map(|n| n.trim_end_matches('L').parse().ok()).collect();
+        self.between("shape", '(', ')').and_then(extents).ok_or_else(|| lacking("shape"))
+    }
+}
+
+fn lacking(key: &str) -> Error {
+    damaged(format!("its header has no valid '{key}'"))
+}
+
+impl Header {
+    fn read(reader: &mut impl Read) -> Result<Self> {
+        let dictionary = Dictionary::read(reader)?;
+        let descr = dictionary.descr()?;
         let (sample, endian) = parse_type(descr).ok_or_else(|| {
             Error::unsupported(format!(
                 "the type is {descr}; expected booleans or real numbers of up to 64 bits"
             ))
         })?;
-        let fortran_order = match after("fortran_order") {
+        let fortran_order = match dictionary.after("fortran_order") {
             Some(rest) if rest.starts_with("True") => true,
             Some(rest) if rest.starts_with("False") => false,
             _ => return Err(lacking("fortran_order")),
         };
-        // Python 2 wrote an `L` after long integers.
-        let extents =
-            |list: &str| list.split_terminator(',').map(|n| n.trim_end_matches('L').parse().ok()).collect();
-        let dims: Vec<usize> =
-            between("shape", '(', ')').and_then(extents).ok_or_else(|| lacking("shape"))?;
+        let dims = dictionary.dims()?;
         let shape = if dims.is_empty() { Shape::new([1]) } else { Shape::new(dims) }?;
-        Ok(Self { sample, endian, fortran_order, shape, len: 8 + width as u64 + u64::from(text_len) })
+        Ok(Self { sample, endian, fortran_order, shape, len: dictionary.len })
     }
 
     /// Fills `out` with the next values in the file.

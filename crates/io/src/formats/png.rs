@@ -3,15 +3,33 @@
 use std::fs::File;
 use std::io::{BufReader, BufWriter, Write};
 
+use majorant_core::AxisKind::{Channel, Colour, X, Y};
 use majorant_core::{Array, Error, Real, Result, Shape, memory};
-use png::{BitDepth, ColorType, Compression, Decoder, DecodingError, Encoder, Reader};
+use png::{
+    BitDepth, ColorType, Compression, Decoder, DecodingError, Encoder, Info, Reader, ScaledFloat,
+    SourceChromaticities, SrgbRenderingIntent,
+};
 
+use super::encoding::Encoding;
+use super::levels::Levels;
+use super::tiff::Orientation;
 use crate::contents::Entry;
 use crate::fault::{check_claim, damaged, unreadable, unwritten};
+use crate::header::Header;
 use crate::input::Input;
 use crate::metadata::{Loaded, Metadata};
-use crate::picture::{ALPHA_DROPPED, DEFLATE_RATIO, Layout, look_up, shape_of};
+use crate::picture::{ALPHA_DROPPED, DEFLATE_RATIO, Layout, described, look_up};
 use crate::sample::{Endian, SampleType};
+
+/// The chunks that say how the levels are shown, where no profile does.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Chunks {
+    gamma: Option<ScaledFloat>,
+    chromaticities: Option<SourceChromaticities>,
+    srgb: Option<SrgbRenderingIntent>,
+    /// The level of white, in grey of fewer than eight bits.
+    white: Option<u8>,
+}
 
 pub(super) fn recognises(head: &[u8]) -> bool {
     head.starts_with(b"\x89PNG")
@@ -25,14 +43,21 @@ pub(super) fn describe(input: Input) -> Result<Entry> {
 fn open(file: BufReader<File>) -> Result<(Reader<BufReader<File>>, Entry)> {
     let mut decoder = Decoder::new(file);
     decoder.set_ignore_text_chunk(true);
-    decoder.set_ignore_iccp_chunk(true);
     let reader = decoder.read_info().map_err(refusal)?;
     let info = reader.info();
     let channels =
         if matches!(info.color_type, ColorType::Grayscale | ColorType::GrayscaleAlpha) { 1 } else { 3 };
     let sample = if info.bit_depth == BitDepth::Sixteen { SampleType::U16 } else { SampleType::U8 };
-    let (shape, channel_axis) = shape_of(&[], [info.height as usize, info.width as usize, channels])?;
-    let metadata = Metadata::default().with_sample_type(Some(sample)).with_channel_axis(channel_axis);
+    let stored = [info.height as usize, info.width as usize];
+    let [height, width] = Orientation::of_exif(info.exif_metadata.as_deref()).shown(stored);
+    let (shape, metadata) = described([height, width, channels], sample)?;
+    let chunks = Chunks {
+        gamma: info.gama_chunk,
+        chromaticities: info.chrm_chunk,
+        srgb: info.srgb.filter(|_| info.icc_profile.is_none()),
+        white: (channels == 1 && (info.bit_depth as u8) < 8).then(|| (1 << info.bit_depth as u8) - 1),
+    };
+    let metadata = metadata.with_colour_profile(info.icc_profile.as_deref()).with_header(Header::Png(chunks));
     Ok((reader, Entry::sole(&shape, metadata)))
 }
 
@@ -71,6 +96,7 @@ pub(super) fn read<T: Real>(input: Input) -> Result<Loaded<T>> {
             }
         }
     }
+    Orientation::of_exif(info.exif_metadata.as_deref()).apply([height, width], &mut array);
 
     let mut loaded = Loaded { array, metadata: entry.metadata, warnings: Vec::new() };
     if samples > channels || info.trns.is_some() {
@@ -91,7 +117,9 @@ fn refusal(cause: DecodingError) -> Error {
 
 pub(super) fn check(shape: &Shape, metadata: &Metadata) -> Result<Layout> {
     let layout = Layout::new(shape, metadata)?;
-    if layout.pages() > 1 || !matches!(layout.channels, 1 | 3) {
+    if layout.extent(Y) * layout.extent(X) * layout.channels() < shape.size()
+        || !matches!(layout.channels(), 1 | 3)
+    {
         return Err(Error::invalid(format!(
             "a PNG file holds one grey or RGB picture, not an array of {shape}; use .tif, .npy or .h5"
         )));
@@ -100,57 +128,28 @@ pub(super) fn check(shape: &Shape, metadata: &Metadata) -> Result<Layout> {
 }
 
 pub(super) fn write<T: Real>(file: &mut File, array: &Array<T>, metadata: &Metadata) -> Result<Vec<String>> {
-    let (layout, mut warnings) = (check(array.shape(), metadata)?, Vec::new());
-    let array = layout.arrange(array, &mut warnings)?;
-    let deep = match metadata.sample_type() {
-        Some(SampleType::U8) => false,
-        Some(SampleType::U16) => true,
-        _ => needs_depth(&array),
+    let layout = check(array.shape(), metadata)?;
+    let levels = match metadata.header {
+        Header::Png(Chunks { white: Some(white), .. }) => Levels::up_to(white),
+        _ => Levels::of(array, metadata.sample_type()),
     };
-    let bytes = quantise(&array, deep, &mut warnings);
+    let encoding = Encoding { order: layout.order(&[Y, X, Channel, Colour]), ..Encoding::native::<T>(0) };
+    let (bytes, warnings) = levels.quantise(&encoding.arranged(array)?);
 
+    let mut info = Info::with_size(layout.extent(X) as u32, layout.extent(Y) as u32);
+    info.color_type = if layout.channels() == 3 { ColorType::Rgb } else { ColorType::Grayscale };
+    info.bit_depth = if levels.is_deep { BitDepth::Sixteen } else { BitDepth::Eight };
+    info.icc_profile = metadata.profile_of(layout.channels()).map(Into::into);
+    if let Header::Png(chunks) = metadata.header {
+        info.source_gamma = chunks.gamma;
+        info.source_chromaticities = chunks.chromaticities;
+        info.srgb = chunks.srgb;
+    }
     let mut sink = BufWriter::new(file);
-    let mut encoder = Encoder::new(&mut sink, layout.width as u32, layout.height as u32);
-    encoder.set_color(if layout.channels == 3 { ColorType::Rgb } else { ColorType::Grayscale });
-    encoder.set_depth(if deep { BitDepth::Sixteen } else { BitDepth::Eight });
+    let mut encoder = Encoder::with_info(&mut sink, info).map_err(unwritten)?;
     encoder.set_compression(Compression::Fast);
     let mut writer = encoder.write_header().map_err(unwritten)?;
     writer.write_image_data(&bytes).and_then(|()| writer.finish()).map_err(unwritten)?;
     sink.flush().map_err(unwritten)?;
     Ok(warnings)
-}
-
-/// Whole numbers are kept exactly. But a restored 8-bit picture overshoots 255 a little, and in 16 bits would look black.
-fn needs_depth<T: Real>(values: &[T]) -> bool {
-    let mut finite = values.iter().map(|value| value.to_f64()).filter(|value| value.is_finite());
-    let most = finite.clone().fold(0.0, f64::max);
-    most >= 512.0 || (most > 255.0 && finite.all(|value| value.fract() == 0.0))
-}
-
-/// The nearest 8- or 16-bit levels, big-endian. Warnings count what that changed.
-fn quantise<T: Real>(values: &[T], deep: bool, warnings: &mut Vec<String>) -> Vec<u8> {
-    let (width, top) = if deep { (2, 65535.0) } else { (1, 255.0) };
-    let mut bytes = Vec::with_capacity(values.len() * width);
-    let (mut clipped, mut rounded, mut missing) = (0_usize, 0_usize, 0_usize);
-    let (mut least, mut most) = (f64::INFINITY, f64::NEG_INFINITY);
-    for value in values.iter().map(|value| value.to_f64()) {
-        let level = (value.clamp(0.0, top) + 0.5) as u16;
-        match value {
-            _ if value.is_nan() => missing += 1,
-            _ if value < -0.5 || value >= top + 0.5 => clipped += 1,
-            _ => rounded += usize::from(value != f64::from(level)),
-        }
-        (least, most) = (least.min(value), most.max(value));
-        bytes.extend_from_slice(&level.to_be_bytes()[2 - width..]);
-    }
-    let dark = if most < 2.0 { ", and as none reaches 2 the picture will look black" } else { "" };
-    let changes = [
-        (clipped, format!("were clipped to 0..{top} (they span {least:.1} to {most:.1})")),
-        (rounded, format!("were rounded to whole numbers{dark}")),
-        (missing, "are NaN and were written as 0".into()),
-    ];
-    warnings.extend(changes.iter().filter(|(count, _)| *count > 0).map(|(count, change)| {
-        format!("{count} of {} values {change}; .tif, .npy and .h5 keep them exactly", values.len())
-    }));
-    bytes
 }

@@ -1,17 +1,17 @@
 //! Hands slabs to the writer of a format, or gathers them for a format that takes none.
 
-use std::io::Write;
 use std::path::Path;
 
 use majorant_core::{Array, Result, Shape};
 
+use super::encoding::Encoding;
 use super::format::Format;
+use super::hdf5;
 use super::joint::save;
 use super::streaming::Sink;
-use super::write::check;
-use super::{hdf5, npy, tiff};
+use super::write::{check, encoding, write_header};
 use crate::atomic::Draft;
-use crate::fault::{guarded, naming, unwritten};
+use crate::fault::{guarded, naming};
 use crate::location::Location;
 use crate::metadata::Metadata;
 use crate::sample::Float;
@@ -22,31 +22,30 @@ pub(crate) fn create<T: Float>(
     metadata: &Metadata,
 ) -> Result<Box<dyn Sink<T>>> {
     let location = Location::parse(target);
-    match check(&location, shape, metadata)? {
-        Format::Npy => {
+    let format = check(&location, shape, metadata)?;
+    match encoding::<T>(format, shape, metadata)? {
+        _ if metadata.carries_columns() => {}
+        _ if format == Format::Hdf5 => return guarded(|| hdf5::create(&location, shape, metadata)),
+        Some(encoding) if encoding.takes_slabs() => {
             let mut draft = Draft::beside(&location.file)?;
-            npy::write_header::<T>(&mut draft.file, shape)?;
-            Ok(Box::new(Plain { draft, warnings: Vec::new() }))
+            let warnings = write_header(&mut draft.file, format, shape, metadata, &encoding)?;
+            return Ok(Box::new(Plain { draft, encoding, warnings }));
         }
-        Format::Tiff if tiff::check(shape, metadata)?.has_channels_last() => {
-            let mut draft = Draft::beside(&location.file)?;
-            let warnings = tiff::write_header::<T>(&mut draft.file, shape, metadata)?;
-            Ok(Box::new(Plain { draft, warnings }))
-        }
-        Format::Hdf5 => guarded(|| hdf5::create(&location, shape)),
-        _ => Ok(Box::new(Gathered { metadata: metadata.clone(), array: Array::zeros(shape)? })),
+        _ => {}
     }
+    Ok(Box::new(Gathered { metadata: metadata.clone(), array: Array::zeros(shape)? }))
 }
 
-/// A file whose header is written, and whose values follow as they lie in memory.
+/// A file whose header is written, and whose values follow.
 struct Plain {
     draft: Draft,
+    encoding: Encoding,
     warnings: Vec<String>,
 }
 
 impl<T: Float> Sink<T> for Plain {
     fn append(&mut self, _: usize, slab: &Array<T>) -> Result<()> {
-        self.draft.file.write_all(bytemuck::cast_slice(slab)).map_err(unwritten)
+        self.encoding.write(&mut self.draft.file, &self.encoding.arranged(slab)?)
     }
 
     fn finish(self: Box<Self>, target: &Path) -> Result<Vec<String>> {

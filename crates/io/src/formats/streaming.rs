@@ -44,11 +44,20 @@ impl Slab {
 /// The values of an open file.
 pub(crate) trait Values<T> {
     fn read(&mut self, slab: &Slab) -> Result<Array<T>>;
+
+    /// Reads the slab that is the `whole`, for the last time.
+    fn into_whole(mut self: Box<Self>, whole: &Slab) -> Result<Array<T>> {
+        self.read(whole)
+    }
 }
 
 impl<T: Real> Values<T> for Array<T> {
     fn read(&mut self, slab: &Slab) -> Result<Array<T>> {
         self.cropped(&slab.start(), &slab.shape)
+    }
+
+    fn into_whole(self: Box<Self>, _: &Slab) -> Result<Array<T>> {
+        Ok(*self)
     }
 }
 
@@ -62,9 +71,15 @@ pub(crate) struct Opened<T> {
 
 impl<T> Opened<T> {
     /// Reads it all.
-    pub(super) fn load(mut self) -> Result<Loaded<T>> {
-        let array = self.values.read(&Slab::new(&self.shape, 0, 0..self.shape.dims()[0])?)?;
+    pub(crate) fn load(self) -> Result<Loaded<T>> {
+        let array = self.values.into_whole(&Slab::new(&self.shape, 0, 0..self.shape.dims()[0])?)?;
         Ok(Loaded { array, metadata: self.metadata, warnings: self.warnings })
+    }
+}
+
+impl<T: Real> From<Loaded<T>> for Opened<T> {
+    fn from(Loaded { array, metadata, warnings }: Loaded<T>) -> Self {
+        Self { shape: array.shape().clone(), metadata, warnings, values: Box::new(array) }
     }
 }
 

@@ -43,6 +43,8 @@ proptest! {
 
     #[test]
     fn a_cut_never_gives_other_values((name, dims, modulus) in select(&FIXTURES[..]), end: Index) {
+        // A MAT file that is cut between two variables is a sound file of the first.
+        let name = if name == "single.mat" { "single.mat:/x" } else { name };
         if let Ok(array) = read_harmed(name, |bytes| bytes.truncate(end.index(bytes.len()))) {
             prop_assert_eq!(array, ramp(dims, modulus).cast());
         }

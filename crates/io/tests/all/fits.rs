@@ -1,4 +1,4 @@
-use majorant_core::ErrorKind::{InvalidInput, Unsupported};
+use majorant_core::ErrorKind::InvalidInput;
 use majorant_io::{load, read};
 
 use crate::{assert_refused, fixture, ramp};
@@ -21,5 +21,4 @@ fn extensions_are_scaled_and_found_by_version_or_number() {
     }
     assert_refused(read::<f64>(fixture("several.fits")), InvalidInput, &["several", "/INT8 [2, 3]"]);
     assert_refused(read::<f64>(fixture("several.fits:/SCI")), InvalidInput, &["/SCI,1", "/SCI,2"]);
-    assert_refused(read::<f64>(fixture("several.fits:/PACKED")), Unsupported, &["tile-compressed"]);
 }

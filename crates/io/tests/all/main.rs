@@ -1,4 +1,4 @@
-//! Tests through the public API. `../peers/fixtures.py` makes the fixtures.
+//! Tests through the public API. `fixtures.py` and `instruments.py` in `../peers` make the fixtures.
 #![allow(clippy::unwrap_used)]
 
 mod archive;
@@ -6,6 +6,7 @@ mod damage;
 mod fits;
 mod jpeg;
 mod mat;
+mod meaning;
 mod reading;
 mod sharing;
 mod slabs;
@@ -17,7 +18,7 @@ use std::path::{Path, PathBuf};
 use majorant_core::{Array, Error, ErrorKind, Result};
 
 /// Each fixture, with the shape and modulus of the [`ramp`] that it holds.
-const FIXTURES: [(&str, &[usize], usize); 20] = [
+const FIXTURES: [(&str, &[usize], usize); 33] = [
     ("fortran.npy", &[2, 3, 4], 100),
     ("bool.npy", &[5], 2),
     ("palette.png", &[5, 3, 3], 251),
@@ -38,6 +39,19 @@ const FIXTURES: [(&str, &[usize], usize); 20] = [
     ("v73.mat:/scan/inner/cube", &[2, 3, 4], 100),
     ("single.fits", &[2, 3, 4], 100),
     ("several.fits:/UINT64", &[2, 3], 100),
+    ("several.fits:/PACKED", &[4, 5], 100),
+    ("cube.fits.gz", &[2, 4, 5], 100),
+    ("pair.npz:/x", &[4, 5], 100),
+    ("five.ome.tif", &[2, 3, 4, 5, 2], 251),
+    ("two.ome.tif:/1", &[2, 4, 5], 100),
+    ("labels.tif", &[3, 4, 5, 2], 300),
+    ("signed.tif", &[4, 5], 100),
+    ("volume.tif", &[5, 3, 18], 99),
+    ("planes.tif", &[3, 5, 4], 99),
+    ("zstd.tif", &[4, 5], 300),
+    ("stack.stk", &[3, 4, 5], 300),
+    ("turned.tif", &[4, 5], 100),
+    ("turned.png", &[4, 5], 100),
 ];
 
 fn fixture(name: &str) -> PathBuf {

@@ -50,7 +50,7 @@ fn content_decides_the_format() {
         ("\0\x01\x02", InvalidInput, "no known"),
         ("Dear reader", InvalidInput, "no numbers"),
         ("MATLAB 5.0 MAT-file", InvalidInput, "cut off"),
-        ("PK\x03\x04\0\0arr_0.npy", Unsupported, "NPZ"),
+        ("PK\x03\x04\0\0notes.txt", Unsupported, "ZIP"),
         ("PK\x03\x04\0\0[Content_Types].xml", Unsupported, "xlsx"),
         ("BM\0\0\0\x01", Unsupported, "BMP"),
         ("P2\n2 2\n1 2\n", Unsupported, "PGM"),

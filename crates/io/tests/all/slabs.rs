@@ -50,8 +50,8 @@ fn slabs_make_the_file_that_the_whole_makes() {
     ];
     for (dims, metadata) in cases {
         let whole = ramp(dims, 251);
-        let names = ["x.npy", "x.tif", "x.h5", "x.h5:/run/x", "x.png"];
-        for name in &names[..if dims == [7, 4] { 5 } else { 4 }] {
+        let names = ["x.npy", "x.tif", "x.h5", "x.h5:/run/x", "x.fits", "x.png"];
+        for name in &names[..if dims == [7, 4] { 6 } else { 5 }] {
             let target = folder.path().join(name);
             let warnings = save(&target, &whole, &metadata).unwrap();
             let expected = load::<f64>(&target).unwrap();

@@ -11,14 +11,14 @@ fn floating_point_formats_keep_shape_and_bits() {
     let folder = tempfile::tempdir().unwrap();
     for dims in [&[1][..], &[7], &[5, 1], &[1, 5, 7], &[4, 5, 7], &[5, 7, 3], &[2, 4, 5, 3], &[2, 3, 4, 5]] {
         let array = ramp(dims, 50).map(|value| (value - 20.0) / 3.0);
-        for path in ["x.npy", "x.TIFF", "x.h5"].map(|name| folder.path().join(name)) {
+        for path in ["x.npy", "x.TIFF", "x.h5", "x.fits"].map(|name| folder.path().join(name)) {
             assert!(write(&path, &array).unwrap().is_empty());
             assert_eq!(read::<f64>(&path).unwrap(), array, "{path:?}");
             write(&path, &array.cast::<f32>()).unwrap();
             assert_eq!(read::<f32>(&path).unwrap(), array.cast(), "{path:?}");
         }
     }
-    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 3);
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 4);
 }
 
 #[test]
@@ -28,8 +28,8 @@ fn png_keeps_its_depth_and_counts_each_change() {
     let array = Array::new([2, 3], vec![-3.0, 0.4, 7.0, 254.6, 300.0, f64::NAN]).unwrap();
     let warnings = save(&path, &array, &Metadata::default().with_sample_type(Some(SampleType::U8))).unwrap();
     assert_eq!(read::<f64>(&path).unwrap().as_slice(), [0.0, 0.0, 7.0, 255.0, 255.0, 0.0]);
-    let expected = ["2 of 6 values were clipped", "2 of 6 values were rounded", "1 of 6 values are NaN"];
-    assert!((0..3).all(|k| warnings[k].contains(expected[k])), "{warnings:?}");
+    let expected = ["2 of 6 values were clipped", "1 of 6 values are NaN"];
+    assert!(warnings.len() == 2 && (0..2).all(|k| warnings[k].contains(expected[k])), "{warnings:?}");
 
     let (shallow, deep) = (Some(SampleType::U8), Some(SampleType::U16));
     for (modulus, given, written) in [(256, None, shallow), (999, None, deep), (256, deep, deep)] {
@@ -59,11 +59,21 @@ fn a_picture_that_overshoots_eight_bits_does_not_turn_black() {
 }
 
 #[test]
+fn fractions_of_white_make_a_visible_png() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("x.png");
+    for (white, warnings) in [(1.0, 0), (1e-3, 1)] {
+        let array = Array::new([1, 3], vec![0.0, 0.2 * white, white]).unwrap();
+        assert_eq!(write(&path, &array).unwrap().len(), warnings);
+        assert_eq!(read::<f64>(&path).unwrap().as_slice(), [0.0, 51.0, 255.0]);
+    }
+}
+
+#[test]
 fn pictures_move_their_channels_last() {
     let (folder, array) = (tempfile::tempdir().unwrap(), ramp(&[3, 4, 5], 200));
     for path in ["x.png", "x.tif"].map(|name| folder.path().join(name)) {
-        let warnings = save(&path, &array, &Metadata::default().with_channel_axis(Some(0))).unwrap();
-        assert!(warnings[0].contains("4 × 5 × 3"));
+        assert!(save(&path, &array, &Metadata::default().with_channel_axis(Some(0))).unwrap().is_empty());
         assert_eq!(read::<f64>(&path).unwrap(), array.permuted(&[1, 2, 0]).unwrap());
     }
 }
@@ -80,7 +90,10 @@ fn tiff_keeps_pixel_size_and_channels() {
         save(&path, &array, &metadata).unwrap();
         let loaded = load::<f64>(&path).unwrap();
         assert_eq!(loaded.array, array);
-        assert_eq!(loaded.metadata, metadata.with_sample_type(Some(SampleType::F64)));
+        assert_eq!(
+            (loaded.metadata.pixel_size(), loaded.metadata.channel_axis()),
+            (metadata.pixel_size(), Some(3))
+        );
     }
 }
 

@@ -62,7 +62,14 @@ def we_read_arrays() -> None:
 
 
 def we_read_tiff() -> None:
-    codecs = [(None, False), ("packbits", False), ("lzw", False), ("lzw", True), ("zlib", True)]
+    codecs = [
+        (None, False),
+        ("packbits", False),
+        ("lzw", False),
+        ("lzw", True),
+        ("zlib", True),
+        ("zstd", True),
+    ]
     layouts = [(None, "contig"), (None, "separate"), ((16, 32), "contig"), ((16, 32), "separate")]
     for dtype, order, (codec, predictor), (tile, planes) in itertools.product(TYPES, "<>", codecs, layouts):
         if predictor and dtype in ("u8", "i8"):
@@ -109,7 +116,8 @@ def they_read_ours() -> None:
         assert_array_equal(np.asarray(Image.open(convert("in.npy", "out.png"))), x, strict=True)
 
     with tifffile.TiffFile(convert(FIXTURES / "imagej.tif", "out.tif")) as tiff:
-        assert_array_equal(tiff.asarray(), np.load(convert(FIXTURES / "imagej.tif", "out.npy")))
+        values = np.load(convert(FIXTURES / "imagej.tif", "out.npy"))
+        assert_array_equal(tiff.asarray(), np.moveaxis(values, -1, 1))
         assert tiff.pages.first.resolution == (8, 4)
         assert (tiff.imagej_metadata or {})["spacing"] == 0.5
 

@@ -1,4 +1,4 @@
-"""Remakes the files in ../fixtures. Element i of most, in row-major order, is 7 i modulo some number."""
+"""Remakes plain files in ../fixtures. Element i of most, in row-major order, is 7 i modulo some number."""
 
 import struct
 import zlib

@@ -15,6 +15,7 @@ mod optimality;
 mod precision;
 mod processes;
 mod scenes;
+mod series;
 mod slabs;
 mod spectral_basis;
 mod tasks;

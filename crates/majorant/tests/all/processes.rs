@@ -74,7 +74,7 @@ pub(crate) fn among<R: Send>(count: usize, work: impl Fn(&Context) -> R + Sync) 
 
 /// This process's slab of `array`.
 pub(crate) fn slab(array: &Array<f64>, colours: Option<usize>, cx: &Context) -> Result<Array<f64>> {
-    let shape = array.shape().shared_among(cx.group(), colours)?;
+    let shape = array.shape().shared_among(cx.group(), colours.as_slice())?;
     array.cropped(&shape.corner(), &shape)
 }
 

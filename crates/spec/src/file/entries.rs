@@ -14,7 +14,7 @@ use crate::registry::{penalties, wavelets};
 /// The problem in a file's top table.
 pub(super) fn problem<T: Real>(top: &Table<'_>, group: &Group) -> Result<Problem<'static, T>> {
     let extents = top.require("shape")?;
-    let shape = extents.about(extents.shape()?.shared_among(group, None))?;
+    let shape = extents.about(extents.shape()?.shared_among(group, &[]))?;
     let mut chains = extents.about(Chains::new(&shape))?;
     let terms = entries(top, "term", &["operator", "data", "function", "grouped", "weight", "name"])?;
     let constraints = entries(top, "constraint", &["operator", "data", "set", "grouped", "weight", "name"])?;

@@ -1,25 +1,10 @@
 //! What the slabs of a scan add up to, in one process and in all.
 
-use majorant_core::{Array, Group, Real, Report, Result, Status};
+use majorant_core::{Array, Group, Real, Result, Status};
 
 use super::camera::Losses;
-use super::journal::Tally;
 use crate::Restoration;
-
-/// Each status, from the one that says least about a whole scan to the one that says most.
-const STATUSES: [Status; 7] = [
-    Status::Converged,
-    Status::Stalled,
-    Status::IterationLimit,
-    Status::Infeasible,
-    Status::NotFinite,
-    Status::TimeLimit,
-    Status::Interrupted,
-];
-
-fn gravity(status: Status) -> usize {
-    STATUSES.iter().position(|&other| other == status).unwrap_or(0)
-}
+use crate::tally::{Tally, absorb, absorb_others};
 
 /// The slabs so far.
 pub(super) struct Account<T> {
@@ -58,17 +43,7 @@ impl<T: Real> Account<T> {
     pub(super) fn join(&mut self, group: &Group) -> Result<()> {
         self.tally = self.tally.joined(group);
         group.reduce(&mut self.losses.0, |a, b| a + b)?;
-        for rank in 1..group.count() {
-            let own = self.last.iter().map(|last| &last.report).flat_map(|report| {
-                [gravity(report.status) as u8].into_iter().chain(report.warnings.join("\0").into_bytes())
-            });
-            let theirs = group.bytes_of(rank, own.collect())?;
-            if let Some((last, (&gravity, text))) = self.last.as_mut().zip(theirs.split_first()) {
-                let text = String::from_utf8_lossy(text);
-                let warnings = text.split_terminator('\0').map(str::to_owned).collect();
-                absorb(&mut last.report, STATUSES[usize::from(gravity)], warnings);
-            }
-        }
+        absorb_others(self.last.as_mut().map(|last| &mut last.report), group)?;
         let [nearest] = group.maxima([self.shown.as_ref().map_or(0, |(number, _)| *number) as f64]);
         let owner = nearest as usize % group.count();
         for array in self.shown.iter_mut().flat_map(|(_, arrays)| arrays).filter(|_| owner > 0) {
@@ -80,10 +55,4 @@ impl<T: Real> Account<T> {
         }
         Ok(())
     }
-}
-
-fn absorb(report: &mut Report, status: Status, mut warnings: Vec<String>) {
-    report.status = std::cmp::max_by_key(report.status, status, |&status| gravity(status));
-    warnings.retain(|warning| !report.warnings.contains(warning));
-    report.warnings.extend(warnings);
 }

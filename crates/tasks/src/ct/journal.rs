@@ -9,44 +9,11 @@ use std::hash::{DefaultHasher, Hasher};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use majorant_core::{Error, ErrorKind, Group, Real, Report, Result};
+use majorant_core::{Error, ErrorKind, Real, Result};
+
+use crate::tally::Tally;
 
 const MAGIC: &[u8] = b"majorant ct slabs 1\n";
-
-/// The iterations, objective, forward and adjoint products, which add up; then the violation and the residual.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Tally([f64; 6]);
-
-impl Tally {
-    pub(super) fn of(report: &Report) -> Self {
-        let Report { iterations, objective, products, violation, residual, .. } = *report;
-        Self([
-            iterations as f64,
-            objective,
-            products.forward as f64,
-            products.adjoint as f64,
-            violation,
-            residual,
-        ])
-    }
-
-    pub(super) fn and(self, other: Self) -> Self {
-        Self(std::array::from_fn(|i| if i < 4 { self.0[i] + other.0[i] } else { self.0[i].max(other.0[i]) }))
-    }
-
-    /// The tally of all processes.
-    pub(super) fn joined(self, group: &Group) -> Self {
-        let (sums, maxima) = (group.totals(self.0), group.maxima(self.0));
-        Self(std::array::from_fn(|i| if i < 4 { sums[i] } else { maxima[i] }))
-    }
-
-    pub(super) fn write(self, report: &mut Report) {
-        let [iterations, objective, forward, adjoint, violation, residual] = self.0;
-        (report.iterations, report.objective) = (iterations as usize, objective);
-        (report.products.forward, report.products.adjoint) = (forward as u64, adjoint as u64);
-        (report.violation, report.residual) = (violation, residual);
-    }
-}
 
 /// A hash of a description and of some arrays.
 pub(super) fn key<'v, T: Real>(description: &str, arrays: impl IntoIterator<Item = &'v [T]>) -> u64 {

@@ -7,11 +7,12 @@ use majorant_core::{Array, Context, Driver, Error, ErrorKind, Group, Iteration, 
 
 use super::account::Account;
 use super::course::Course;
-use super::journal::{Journal, Tally, key};
+use super::journal::{Journal, key};
 use super::scan::TypicalSlice;
 use crate::measured::contrast;
 use crate::recipe::{Model, Recipe};
 use crate::restoration::Choice;
+use crate::tally::Tally;
 use crate::task::Settings;
 use crate::weight::rounded;
 use crate::{Noise, Restoration};
@@ -196,6 +197,9 @@ impl<T: Real> Course<'_, '_, T> {
             sigma: _,
             is_compressed: _,
             watcher: _,
+            // Only the tasks on images have these.
+            axes: _,
+            weights: _,
         } = &self.ct.settings;
         let model = (&self.geometry, noise, prior, bounds, channels, spacing);
         let chosen = (choice.weight, recipe.delta, recipe.contrast);

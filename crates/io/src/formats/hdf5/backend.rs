@@ -8,6 +8,9 @@ use majorant_core::{Array, Error, Result, Shape};
 use crate::attribute::Attribute;
 use crate::sample::{Float, SampleType};
 
+/// The text attributes of a dataset, by their names.
+pub(in crate::formats) type Labels = [(&'static str, String)];
+
 /// An open file of an HDF5 implementation. Names are absolute.
 pub(in crate::formats) trait Backend: Sized {
     /// A dataset that is being written.
@@ -26,6 +29,12 @@ pub(in crate::formats) trait Backend: Sized {
     fn read_block<T: Float>(&self, name: &str, start: &[usize], dims: &[usize], out: &mut [T]) -> Result<()>;
     /// The text in an attribute of a dataset, if it has one.
     fn label(&self, name: &str, attribute: &str) -> Option<String>;
+    /// The numbers in an attribute of a dataset; none if it has no such attribute.
+    fn numbers(&self, name: &str, attribute: &str) -> Vec<f64>;
+    /// Why the values of a dataset cannot all be read, if that is known beforehand.
+    fn obstacle(&self, name: &str) -> Option<&'static str>;
+    /// Whether a member of a group is a link that leads out of the file, be it to nothing.
+    fn is_external(&self, name: &str) -> bool;
     /// Those attributes of a group that are one number or one text.
     fn attributes(&self, group: &str) -> Result<BTreeMap<String, Attribute>>;
     /// The names of all the attributes of a group.
@@ -36,9 +45,9 @@ pub(in crate::formats) trait Backend: Sized {
     /// Makes a group in an existing group, unless it is there.
     fn require_group(&self, name: &str) -> Result<()>;
     /// Adds or replaces a dataset in an existing group.
-    fn write<T: Float>(&self, name: &str, array: &Array<T>) -> Result<()>;
+    fn write<T: Float>(&self, name: &str, array: &Array<T>, labels: &Labels) -> Result<()>;
     /// As `write`, with the values left to `write_slab`.
-    fn create<T: Float>(&self, name: &str, shape: &Shape) -> Result<Self::Output>;
+    fn create<T: Float>(&self, name: &str, shape: &Shape, labels: &Labels) -> Result<Self::Output>;
     /// Writes the slab that begins at the index `first` of the first axis.
     fn write_slab<T: Float>(output: &Self::Output, first: usize, slab: &Array<T>) -> Result<()>;
     /// Removes a group, a dataset or a link.

@@ -7,7 +7,7 @@ use hdf5_metno::types::{FixedAscii, TypeDescriptor, VarLenAscii, VarLenUnicode};
 use hdf5_metno::{Dataset, File, Group, H5Type, Hyperslab, LocationType, SliceOrIndex};
 use majorant_core::{Array, Error, Result, Shape};
 
-use super::backend::{Backend, no_group, undecodable, within};
+use super::backend::{Backend, Labels, no_group, undecodable, within};
 use crate::attribute::Attribute;
 use crate::fault::unwritten;
 use crate::sample::{Class, Float, SampleType};
@@ -33,7 +33,7 @@ impl Backend for Store {
 
     fn names(&self) -> Result<Vec<String>> {
         // Links can form cycles and give an object several names, so each object is visited once.
-        let mut seen = vec![self.0.loc_info().map_err(refusal)?.token];
+        let mut seen = vec![self.0.loc_info().map(|info| (info.fileno, info.token)).map_err(refusal)?];
         let (mut names, mut groups) = (Vec::new(), vec![String::new()]);
         while let Some(group) = groups.pop() {
             let members = self.0.group(&format!("{group}/")).and_then(|group| group.member_names());
@@ -41,12 +41,12 @@ impl Backend for Store {
                 // A link may lead nowhere.
                 let Ok(info) = self.0.loc_info_by_name(&name) else { continue };
                 match info.loc_type {
-                    _ if seen.contains(&info.token) => continue,
+                    _ if seen.contains(&(info.fileno, info.token)) => continue,
                     LocationType::Group => groups.push(name),
                     LocationType::Dataset => names.push(name),
                     _ => {}
                 }
-                seen.push(info.token);
+                seen.push((info.fileno, info.token));
             }
         }
         Ok(names)
@@ -76,7 +76,23 @@ impl Backend for Store {
 
     fn label(&self, name: &str, attribute: &str) -> Option<String> {
         let stored = self.0.dataset(name).ok()?.attr(attribute).ok()?;
-        Some(stored.read_scalar::<FixedAscii<64>>().ok()?.as_str().to_owned())
+        let fixed = || stored.read_scalar::<FixedAscii<64>>().ok().map(|text| text.as_str().to_owned());
+        stored.read_scalar::<VarLenUnicode>().ok().map(|text| text.as_str().to_owned()).or_else(fixed)
+    }
+
+    fn numbers(&self, name: &str, attribute: &str) -> Vec<f64> {
+        self.0.dataset(name).and_then(|dataset| dataset.attr(attribute)?.read_raw()).unwrap_or_default()
+    }
+
+    fn obstacle(&self, name: &str) -> Option<&'static str> {
+        let filters = self.0.dataset(name).ok()?.filters();
+        (!filters.iter().all(|filter| filter.is_available()))
+            .then_some("it is packed by a filter whose plugin is not installed")
+    }
+
+    /// The listing of names follows every link that leads somewhere.
+    fn is_external(&self, name: &str) -> bool {
+        self.0.loc_info_by_name(name).is_err()
     }
 
     fn attributes(&self, group: &str) -> Result<BTreeMap<String, Attribute>> {
@@ -114,15 +130,21 @@ impl Backend for Store {
         self.0.group(name).or_else(|_| self.0.create_group(name)).map(drop).map_err(unwritten)
     }
 
-    fn write<T: Float>(&self, name: &str, array: &Array<T>) -> Result<()> {
-        self.create::<T>(name, array.shape())?.write_raw(array.as_slice()).map_err(unwritten)
+    fn write<T: Float>(&self, name: &str, array: &Array<T>, labels: &Labels) -> Result<()> {
+        self.create::<T>(name, array.shape(), labels)?.write_raw(array.as_slice()).map_err(unwritten)
     }
 
-    fn create<T: Float>(&self, name: &str, shape: &Shape) -> Result<Dataset> {
+    fn create<T: Float>(&self, name: &str, shape: &Shape, labels: &Labels) -> Result<Dataset> {
         if self.0.dataset(name).is_ok() {
             self.0.unlink(name).map_err(unwritten)?;
         }
-        self.0.new_dataset::<T>().shape(shape.dims()).create(name).map_err(unwritten)
+        let dataset = self.0.new_dataset::<T>().shape(shape.dims()).create(name).map_err(unwritten)?;
+        for (name, text) in labels {
+            let text: VarLenUnicode = text.parse().map_err(unwritten)?;
+            let attribute = dataset.new_attr::<VarLenUnicode>().create(*name);
+            attribute.and_then(|attribute| attribute.write_scalar(&text)).map_err(unwritten)?;
+        }
+        Ok(dataset)
     }
 
     /// The crate writes a slice only from an array of its own, which reading the unwritten slab provides.

@@ -12,6 +12,7 @@ use majorant_core::{Array, Error, ErrorKind, Result, Shape};
 use super::backend::Backend;
 use super::claim::{Claim, Plan, Root};
 use super::edit::edit;
+use super::labels;
 use super::store::Store;
 use crate::atomic::{self, Draft};
 use crate::fault::{guarded, unreadable, unwritten};
@@ -97,7 +98,7 @@ fn copy_group(from: &Store, to: &Store, group: &str) -> Result<()> {
 }
 
 fn copy_dataset<T: Float>(from: &Store, to: &Store, name: &str, shape: &Shape) -> Result<()> {
-    let output = to.create::<T>(name, shape)?;
+    let output = to.create::<T>(name, shape, &labels::stored(from, name))?;
     let (slices, step) = (shape.dims()[0], SLAB.div_ceil(shape.stride(0)));
     for first in (0..slices).step_by(step) {
         let slab = Slab::new(shape, 0, first..slices.min(first + step))?;

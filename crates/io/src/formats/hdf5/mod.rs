@@ -3,6 +3,7 @@
 mod backend;
 mod claim;
 mod edit;
+mod labels;
 mod merge;
 mod read;
 mod room;
@@ -16,7 +17,7 @@ pub(super) use backend::Backend;
 pub(crate) use claim::Claim;
 pub(crate) use merge::commit;
 pub(crate) use read::{attributes, datasets};
-pub(super) use read::{list, open, read, recognises};
+pub(super) use read::{list, open, recognises};
 pub(super) use store::Store;
 pub(crate) use tree::{Dataset, Tree};
 pub(super) use write::{create, reserve, write};

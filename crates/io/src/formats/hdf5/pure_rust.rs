@@ -1,12 +1,13 @@
 //! The backend on `rust-hdf5`, which needs no system library.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use majorant_core::{Array, Error, Result, Shape, memory};
-use rust_hdf5::{DatatypeMessage, H5Dataset, H5File, H5Group, Hdf5Error};
+use rust_hdf5::types::VarLenUnicode;
+use rust_hdf5::{DatatypeMessage, H5Dataset, H5File, H5Group, Hdf5Error, LinkClass};
 
-use super::backend::{Backend, no_group, undecodable, within};
+use super::backend::{Backend, Labels, no_group, undecodable, within};
 use crate::attribute::Attribute;
 use crate::fault::{damaged, unwritten};
 use crate::sample::{Class, Float, SampleType};
@@ -14,7 +15,12 @@ use crate::sample::{Class, Float, SampleType};
 /// The number of values that are converted at a time, if rows and chunks allow.
 const SLAB: u64 = 1 << 20;
 
-pub(in crate::formats) struct Store(H5File);
+/// The filters that the crate undoes: HDF5's own six, LZF, Blosc, LZ4, bitshuffle, Zstandard, the two
+/// that round bits, and Blosc2.
+const FILTERS: [u16; 14] = [1, 2, 3, 4, 5, 6, 32000, 32001, 32004, 32008, 32015, 32022, 32023, 32026];
+
+/// A file, and the path from which it was read.
+pub(in crate::formats) struct Store(H5File, PathBuf);
 
 impl Store {
     fn group(&self, name: &str) -> Result<H5Group, Hdf5Error> {
@@ -30,7 +36,11 @@ impl Backend for Store {
     type Output = H5Dataset;
 
     fn open(path: &Path) -> Result<Self> {
-        H5File::options().best_effort_locking().open(path).map(Self).map_err(refusal)
+        H5File::options()
+            .best_effort_locking()
+            .open(path)
+            .map(|file| Self(file, path.into()))
+            .map_err(refusal)
     }
 
     fn names(&self) -> Result<Vec<String>> {
@@ -111,6 +121,44 @@ impl Backend for Store {
         self.dataset(name).ok()?.attr(attribute).ok()?.read_string().ok()
     }
 
+    fn numbers(&self, name: &str, attribute: &str) -> Vec<f64> {
+        let Some(stored) = self.dataset(name).ok().and_then(|dataset| dataset.attr(attribute).ok()) else {
+            return Vec::new();
+        };
+        // Each read refuses the types of the others.
+        let unsigned =
+            |_| stored.read_numeric_as::<u64>().map(|all| all.into_iter().map(|n| n as f64).collect());
+        let signed =
+            |_| stored.read_numeric_as::<i64>().map(|all| all.into_iter().map(|n| n as f64).collect());
+        stored.read_numeric_as::<f64>().or_else(unsigned).or_else(signed).unwrap_or_default()
+    }
+
+    fn obstacle(&self, name: &str) -> Option<&'static str> {
+        let dataset = self.dataset(name).ok()?;
+        if dataset.filters().ok()?.iter().any(|filter| !FILTERS.contains(&filter.id)) {
+            return Some(
+                "it is packed by a filter other than gzip, szip, LZF, LZ4, Blosc, bitshuffle or Zstandard",
+            );
+        }
+        // HDF5 fills in for a source that it cannot find. `.` is the file itself, and `%b` stands for any number.
+        let is_missing = |source: &Path| {
+            let places = [
+                self.1.with_file_name(source.file_name().unwrap_or_default()),
+                self.1.with_file_name(source),
+            ];
+            !source.exists() && !places.iter().any(|place| place.exists())
+        };
+        let sources = dataset.virtual_mappings().ok()?.into_iter().map(|mapping| mapping.source_file_name);
+        let mut sources = sources.filter(|source| source != "." && !source.contains('%'));
+        sources
+            .any(|source| is_missing(source.as_ref()))
+            .then_some("it is virtual, and a file with a part of it is missing")
+    }
+
+    fn is_external(&self, name: &str) -> bool {
+        matches!(self.0.root_group().link_class(relative(name)), Ok(LinkClass::External { .. }))
+    }
+
     fn attributes(&self, group: &str) -> Result<BTreeMap<String, Attribute>> {
         let group = self.group(group).map_err(|cause| no_group(group).caused_by(cause))?;
         let mut found = BTreeMap::new();
@@ -136,7 +184,9 @@ impl Backend for Store {
     fn edit(path: &Path, keep: bool) -> Result<Self> {
         // No one else knows the draft's name.
         let options = H5File::options().no_locking();
-        if keep { options.open_rw(path) } else { options.create(path) }.map(Self).map_err(unwritten)
+        if keep { options.open_rw(path) } else { options.create(path) }
+            .map(|file| Self(file, path.into()))
+            .map_err(unwritten)
     }
 
     fn require_group(&self, name: &str) -> Result<()> {
@@ -144,15 +194,25 @@ impl Backend for Store {
         root.group(name).or_else(|_| root.create_group(name)).map(drop).map_err(unwritten)
     }
 
-    fn write<T: Float>(&self, name: &str, array: &Array<T>) -> Result<()> {
-        self.create::<T>(name, array.shape())?.write_raw(array).map_err(unwritten)
+    fn write<T: Float>(&self, name: &str, array: &Array<T>, labels: &Labels) -> Result<()> {
+        self.create::<T>(name, array.shape(), labels)?.write_raw(array).map_err(unwritten)
     }
 
-    fn create<T: Float>(&self, name: &str, shape: &Shape) -> Result<H5Dataset> {
+    fn create<T: Float>(&self, name: &str, shape: &Shape, labels: &Labels) -> Result<H5Dataset> {
         if self.names()?.iter().any(|old| old == name) {
             self.0.delete_dataset(relative(name)).map_err(unwritten)?;
         }
-        self.0.new_dataset::<T>().shape(widened(shape.dims())).create(relative(name)).map_err(unwritten)
+        let dataset = self
+            .0
+            .new_dataset::<T>()
+            .shape(widened(shape.dims()))
+            .create(relative(name))
+            .map_err(unwritten)?;
+        for (name, text) in labels {
+            let attribute = dataset.new_attr::<VarLenUnicode>().shape(()).create(name);
+            attribute.and_then(|attribute| attribute.write_string(text)).map_err(unwritten)?;
+        }
+        Ok(dataset)
     }
 
     fn write_slab<T: Float>(output: &H5Dataset, first: usize, slab: &Array<T>) -> Result<()> {

@@ -1,25 +1,31 @@
 //! Which dataset is meant, and its values.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::iter::successors;
 
-use majorant_core::{Array, Error, Result, Shape};
+use majorant_core::{Array, Result};
 
 use super::backend::Backend;
+use super::labels;
 use super::store::Store;
 use crate::attribute::Attribute;
 use crate::contents::{Entry, absent, choose};
 use crate::formats::streaming::{Opened, Slab, Values};
 use crate::input::Input;
 use crate::location::Location;
-use crate::metadata::{Loaded, Metadata};
-use crate::sample::Float;
+use crate::sample::{Float, SampleType};
 
 /// The dataset that is written if the target names none.
 pub(super) const DEFAULT_NAME: &str = "/data";
 
 /// The attribute of the root that names that dataset. It tells a result from other data, for later reads and writes.
 pub(super) const DEFAULT_MARK: &str = "majorant_default";
+
+const BROKEN_LINK: &str = "it is a link into a file that is missing";
+
+/// Links into other files are sought in so many groups, down to this depth.
+const MOST_GROUPS: usize = 4096;
+const DEEPEST: usize = 8;
 
 /// The signature is at the start, or after a user block of 512 bytes times a power of two.
 pub(in crate::formats) fn recognises(input: &mut Input) -> Result<bool> {
@@ -33,30 +39,32 @@ pub(in crate::formats) fn recognises(input: &mut Input) -> Result<bool> {
     Ok(false)
 }
 
-pub(in crate::formats) fn read<T: Float>(source: &Location) -> Result<Loaded<T>> {
-    open(source)?.load()
-}
-
 pub(in crate::formats) fn open<T: Float>(source: &Location) -> Result<Opened<T>> {
     let store = Store::open(&source.file)?;
-    let name = match &source.dataset {
-        Some(name) => name.clone(),
-        None => {
-            let arrays = arrays(&store)?;
-            match root_text(&store, DEFAULT_MARK) {
-                Some(name) if arrays.iter().any(|entry| entry.label() == name) => name,
-                _ => arrays[choose(&arrays, source)?].label().to_owned(),
-            }
-        }
-    };
+    let name = source.dataset.clone().map_or_else(|| default_name(&store, source), Ok)?;
     let (dims, sample) = store.describe(&name).map_err(|error| match arrays(&store) {
-        Ok(arrays) if store.names().is_ok_and(|names| !names.contains(&name)) => absent(&name, &arrays),
+        Ok(arrays) if names(&store).is_ok_and(|names| !names.contains(&name)) => absent(&name, &arrays),
         _ => error,
     })?;
-    let sample = sample.ok_or_else(|| Error::unsupported(format!("{name} does not hold real numbers")))?;
-    let shape = if dims.is_empty() { Shape::new([1]) } else { Shape::new(dims) }?;
-    let metadata = Metadata::default().with_sample_type(Some(sample));
-    Ok(Opened { shape, metadata, warnings: Vec::new(), values: Box::new(Stored { store, name }) })
+    let (shape, _) =
+        entry(&store, name.clone(), if dims.is_empty() { vec![1] } else { dims }, sample).readable()?;
+    let decoding = labels::decoding(&store, &name, sample);
+    let metadata =
+        labels::described(&store, &name, shape.ndim()).with_sample_type(decoding.value_type(sample));
+    Ok(Opened { shape, metadata, warnings: Vec::new(), values: decoding.values(Stored { store, name }) })
+}
+
+/// The dataset that a bare file stands for: a result of ours, or else the only array.
+fn default_name(store: &Store, source: &Location) -> Result<String> {
+    let arrays = arrays(store)?;
+    if let Some(name) =
+        root_text(store, DEFAULT_MARK).filter(|name| arrays.iter().any(|entry| entry.label() == name))
+    {
+        return Ok(name);
+    }
+    // Nothing tells how large the array behind a broken link is, so it may be the one that is meant.
+    let broken = arrays.iter().position(|entry| entry.obstacle == Some(BROKEN_LINK));
+    Ok(arrays[broken.map_or_else(|| choose(&arrays, source), Ok)?].label().to_owned())
 }
 
 struct Stored {
@@ -77,16 +85,14 @@ impl<T: Float> Values<T> for Stored {
 }
 
 pub(crate) fn datasets(source: &Location) -> Result<Vec<String>> {
-    let mut names = Store::open(&source.file)?.names()?;
-    names.sort();
-    Ok(names)
+    names(&Store::open(&source.file)?)
 }
 
 pub(crate) fn attributes(source: &Location) -> Result<BTreeMap<String, Attribute>> {
     Store::open(&source.file)?.attributes(source.dataset.as_deref().unwrap_or("/"))
 }
 
-/// The datasets of real numbers, or the one that `source` names, which may be a link.
+/// The arrays, or the one that `source` names, which may be a link.
 pub(in crate::formats) fn list(source: &Location) -> Result<Vec<Entry>> {
     if source.dataset.is_none() {
         return arrays(&Store::open(&source.file)?);
@@ -95,12 +101,45 @@ pub(in crate::formats) fn list(source: &Location) -> Result<Vec<Entry>> {
     Ok(vec![Entry { name: source.dataset.clone(), ..Entry::sole(&shape, metadata) }])
 }
 
+/// The datasets, sorted, with the links into other files. A soft or a second hard link is only another name.
+fn names(store: &Store) -> Result<Vec<String>> {
+    let mut names: BTreeSet<String> = store.names()?.into_iter().collect();
+    // Each group goes with whether it lies in another file. Links can form cycles, so the walk is bounded.
+    let (mut groups, mut allowance) = (VecDeque::from([("/".to_owned(), false)]), MOST_GROUPS);
+    while let Some((group, is_outside)) = groups.pop_front().filter(|_| allowance > 0) {
+        allowance -= 1;
+        for name in store.members(&group)?.into_iter().filter(|name| name.matches('/').count() <= DEEPEST) {
+            let is_outside = is_outside || store.is_external(&name);
+            if !names.contains(&name) && store.members(&name).is_ok() {
+                groups.push_back((name, is_outside));
+            } else if is_outside {
+                names.insert(name);
+            }
+        }
+    }
+    Ok(names.into_iter().collect())
+}
+
+fn entry(store: &Store, name: String, dims: Vec<usize>, sample: Option<SampleType>) -> Entry {
+    let obstacle = store.obstacle(&name);
+    let value_type = labels::decoding(store, &name, sample).value_type(sample);
+    let metadata = labels::described(store, &name, dims.len()).with_sample_type(sample.and(value_type));
+    let entry = Entry::named(name, dims, sample.ok_or("it does not hold real numbers"));
+    Entry { metadata, obstacle: entry.obstacle.or(obstacle), ..entry }
+}
+
+/// The datasets, less lone values that are no numbers, such as titles.
 fn arrays(store: &Store) -> Result<Vec<Entry>> {
-    let (mut names, mut arrays) = (store.names()?, Vec::new());
-    names.sort();
-    for name in names {
-        let (dims, sample) = store.describe(&name)?;
-        arrays.extend(sample.map(|sample| Entry::named(name, dims, Ok(sample))));
+    let mut arrays = Vec::new();
+    for name in names(store)? {
+        match store.describe(&name) {
+            Ok((dims, None)) if dims.iter().all(|&extent| extent <= 1) => {}
+            Ok((dims, sample)) => arrays.push(entry(store, name, dims, sample)),
+            Err(_) if store.is_external(&name) => {
+                arrays.push(Entry::named(name, Vec::new(), Err(BROKEN_LINK)))
+            }
+            Err(error) => return Err(error),
+        }
     }
     Ok(arrays)
 }

@@ -11,7 +11,7 @@ use std::path::Path;
 use majorant_core::internal::Probe;
 use majorant_core::{Array, Result, Shape};
 
-use super::backend::Backend;
+use super::backend::{Backend, Labels};
 use super::store::Store;
 use crate::fault::unwritten;
 use crate::sample::Float;
@@ -27,14 +27,14 @@ pub(super) struct Room {
 
 impl Room {
     /// Adds the dataset `name`, of this whole `shape`.
-    pub(super) fn make<T: Float>(store: &Store, name: &str, shape: &Shape) -> Result<Self> {
+    pub(super) fn make<T: Float>(store: &Store, name: &str, shape: &Shape, labels: &Labels) -> Result<Self> {
         let (mut dims, mut wanted) = (shape.dims().to_vec(), MARK);
         for extent in dims.iter_mut().rev() {
             *extent = wanted.min(*extent);
             wanted = wanted.div_ceil(*extent);
         }
         let mark: Array<T> = Probe::new(RandomState::new().hash_one(name)).array(&Shape::new(dims)?)?;
-        Store::write_slab(&store.create::<T>(name, shape)?, 0, &mark)?;
+        Store::write_slab(&store.create::<T>(name, shape, labels)?, 0, &mark)?;
         Ok(Self { mark: bytemuck::cast_slice(&mark).to_vec(), len: (shape.size() * size_of::<T>()) as u64 })
     }
 

@@ -75,7 +75,7 @@ impl Tree {
 /// Writes a whole array, or makes room for a shared one.
 fn put<T: Float>(store: &Store, name: &str, array: &Array<T>) -> Result<Option<Room>> {
     match array.shape().slab() {
-        Some(_) => Room::make::<T>(store, name, &array.shape().whole()).map(Some),
-        None => store.write(name, array).map(|()| None),
+        Some(_) => Room::make::<T>(store, name, &array.shape().whole(), &[]).map(Some),
+        None => store.write(name, array, &[]).map(|()| None),
     }
 }

@@ -7,6 +7,7 @@ use majorant_core::{Array, Result, Shape};
 use super::backend::Backend;
 use super::claim::Claim;
 use super::edit::{Edited, edit};
+use super::labels;
 use super::merge::commit;
 use super::read::{DEFAULT_MARK, DEFAULT_NAME};
 use super::room::Room;
@@ -15,21 +16,32 @@ use crate::atomic::Draft;
 use crate::fault::guarded;
 use crate::formats::streaming::Sink;
 use crate::location::Location;
+use crate::metadata::Metadata;
 use crate::sample::Float;
 
 /// Writes `array` to `target`.
-pub(in crate::formats) fn write<T: Float>(target: &Location, array: &Array<T>) -> Result<()> {
+pub(in crate::formats) fn write<T: Float>(
+    target: &Location,
+    array: &Array<T>,
+    metadata: &Metadata,
+) -> Result<()> {
     let draft = Draft::beside(&target.file)?;
-    edit(&draft.path, false, |store| store.write(prepare(store, target)?, array))?;
+    edit(&draft.path, false, |store| {
+        store.write(prepare(store, target)?, array, &labels::of(array.shape(), metadata))
+    })?;
     commit(draft, &Claim::of(target))
 }
 
 /// Begins the dataset of `target`, for slabs to fill.
-pub(in crate::formats) fn create<T: Float>(target: &Location, shape: &Shape) -> Result<Box<dyn Sink<T>>> {
+pub(in crate::formats) fn create<T: Float>(
+    target: &Location,
+    shape: &Shape,
+    metadata: &Metadata,
+) -> Result<Box<dyn Sink<T>>> {
     let draft = Draft::beside(&target.file)?;
     let edited = Edited::open(&draft.path, false)?;
     let store = edited.store()?;
-    let output = store.create::<T>(prepare(store, target)?, shape)?;
+    let output = store.create::<T>(prepare(store, target)?, shape, &labels::of(shape, metadata))?;
     Ok(Box::new(Growing { output, edited, draft, claim: Claim::of(target) }))
 }
 
@@ -38,8 +50,11 @@ pub(in crate::formats) fn reserve<T: Float>(
     draft: &Path,
     target: &Location,
     shape: &Shape,
+    metadata: &Metadata,
 ) -> Result<Vec<u64>> {
-    let room = edit(draft, false, |store| Room::make::<T>(store, prepare(store, target)?, shape))?;
+    let room = edit(draft, false, |store| {
+        Room::make::<T>(store, prepare(store, target)?, shape, &labels::of(shape, metadata))
+    })?;
     Room::find_all(&[room], draft)
 }
 

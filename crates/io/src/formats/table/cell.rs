@@ -1,5 +1,6 @@
 //! What one line or cell of a table looks like, whatever its neighbours are.
 
+use super::stamps::is_in_stamp;
 use crate::text::{Decimal, SEPARATORS};
 
 /// What programs write for a missing value, besides `NaN`.
@@ -40,9 +41,10 @@ fn words(line: &str) -> impl Iterator<Item = &str> {
     words.map(str::trim).filter(|word| !word.is_empty())
 }
 
-/// Whether `line` has values and nothing else, whatever its separator is.
+/// Whether `line` has values, perhaps their times, and nothing else, whatever its separator is.
 pub(super) fn is_data(line: &str) -> bool {
-    words(line).next().is_some() && words(line).all(|word| is_missing(word) || is_number(word))
+    let is_value = |word| is_missing(word) || is_number(word);
+    words(line).any(is_value) && words(line).all(|word| is_value(word) || is_in_stamp(word))
 }
 
 /// Whether `line` has separators and spaces at most.

@@ -3,6 +3,7 @@
 use majorant_core::{Error, Result};
 
 use super::cell::{could_be_one_number, is_blank, is_data, quoted, resembles_number, uncommented};
+use super::stamps::masked;
 use crate::text::{SEPARATORS, cells};
 
 /// A line and its number.
@@ -15,6 +16,8 @@ pub(super) struct Dialect {
     pub(super) start: usize,
     /// The last line before that one, blanks and comments aside.
     pub(super) heading: Option<Line>,
+    /// The same, be it a comment.
+    pub(super) names: String,
 }
 
 /// What the lines so far have shown.
@@ -68,7 +71,7 @@ impl Survey {
     }
 
     fn see_values(&mut self, number: usize, line: &str) {
-        let unquoted = line.split('"').step_by(2).collect::<Vec<_>>().join("0");
+        let unquoted = masked(line).split('"').step_by(2).collect::<Vec<_>>().join("0");
         let line = unquoted.trim();
         for (seen, separator) in self.seen.iter_mut().zip(SEPARATORS) {
             *seen |= line.contains(separator);
@@ -101,6 +104,7 @@ impl Survey {
             separator: self.stated.map_or_else(|| self.separator(), Ok)?,
             start,
             heading: self.heading,
+            names: self.names,
         })
     }
 

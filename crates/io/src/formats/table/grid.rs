@@ -6,14 +6,17 @@ use majorant_core::{Error, Result, Shape};
 
 use super::cell::{is_blank, is_grouped, is_missing, is_number, quoted, resembles_number, uncommented};
 use super::dialect::{Dialect, Line};
+use super::stamps::is_stamp;
 use crate::text::{Decimal, Splitter, cells};
 
 pub(super) struct Grid {
     pub(super) dialect: Dialect,
     pub(super) decimal: Decimal,
-    rows: usize,
+    pub(super) rows: usize,
     /// The columns from the first to the last that has a value or a name.
     pub(super) columns: Range<usize>,
+    /// Those that have dates or clock times in the first row.
+    pub(super) stamped: Vec<usize>,
     /// The fewest cells in a row, and its line.
     shortest: (usize, usize),
     /// The line of the row that set the end of the columns.
@@ -37,6 +40,7 @@ impl Grid {
             decimal: Decimal::default(),
             rows: 0,
             columns: 0..0,
+            stamped: Vec::new(),
             shortest: (usize::MAX, 0),
             longest: 0,
             is_numbered: false,
@@ -79,7 +83,7 @@ impl Grid {
             self.begin(&row)?;
         }
         for (column, cell) in row.iter().enumerate().filter(|(_, cell)| !is_missing(cell)) {
-            self.check(number, cell)
+            self.check(number, column, cell)
                 .map_err(|e| e.within(format_args!("line {number}, column {}", column + 1)))?;
         }
         if end > self.columns.end {
@@ -104,6 +108,9 @@ impl Grid {
     fn begin(&mut self, row: &[&str]) -> Result<()> {
         let end = filled(row);
         self.columns.start = end;
+        if row.iter().any(|cell| !is_stamp(cell)) {
+            self.stamped = (0..end).filter(|&column| is_stamp(row[column])).collect();
+        }
         let Some((line, heading)) = &self.dialect.heading else {
             self.may_name_columns = self.dialect.separator == ',' && counts(&row[..end]);
             return Ok(());
@@ -115,7 +122,7 @@ impl Grid {
             self.warnings
                 .push("the first column has no name and numbers the rows, so it was left out".into());
         } else if (named == end && numbers > 0) || (named > 1 && 2 * numbers > named) {
-            let word = names.iter().find(|name| !is_missing(name) && !is_number(name));
+            let word = names.iter().find(|name| !is_missing(name) && !is_number(name) && !is_stamp(name));
             return Err(Error::invalid(format!(
                 "line {line} may be a heading or a row of values, since it has {} {}; mend the value, or start the line with #",
                 quoted(word.map_or(heading.as_str(), |word| word)),
@@ -132,7 +139,12 @@ impl Grid {
         Ok(())
     }
 
-    fn check(&mut self, number: usize, cell: &str) -> Result<()> {
+    fn check(&mut self, number: usize, column: usize, cell: &str) -> Result<()> {
+        if self.stamped.contains(&column) {
+            let other =
+                || Error::invalid(format!("{} is no date or clock time, as the first row has", quoted(cell)));
+            return is_stamp(cell).then_some(()).ok_or_else(other);
+        }
         let before = self.decimal.sign();
         if self.decimal.parse(cell).is_none() {
             let fix = match before {
@@ -167,6 +179,18 @@ impl Grid {
         }
     }
 
+    /// The names of the columns, if the line above the values has one for each; and whether that line is a comment.
+    pub(super) fn names(&self) -> (Vec<String>, bool) {
+        let line = self.dialect.names.trim_start_matches([' ', '#', '%']);
+        let is_commented = uncommented(&self.dialect.names).is_none();
+        let split = |separator| {
+            let cells = cells(if is_commented { line } else { &self.dialect.names }, separator);
+            let fits = filled(&cells) == self.columns.end && !cells.iter().any(|name| is_number(name));
+            fits.then(|| cells[self.columns.clone()].iter().map(|name| name.to_string()).collect())
+        };
+        (split(self.dialect.separator).or_else(|| split(',')).unwrap_or_default(), is_commented)
+    }
+
     /// The shape of the table, or the length of its only row or column.
     pub(super) fn conclude(&mut self) -> Result<Shape> {
         // Semicolons go with decimal commas, and the other separators with points.
@@ -189,6 +213,9 @@ impl Grid {
         }
         match (self.rows, self.columns.len()) {
             (0, _) | (_, 0) => Err(Error::invalid("the table has a heading but no values")),
+            (1, _) if !self.stamped.is_empty() => {
+                Err(Error::invalid("the table has a date or time, and one row"))
+            }
             (1, len) | (len, 1) => Shape::new([len]),
             (rows, columns) => Shape::new([rows, columns]),
         }

@@ -15,6 +15,7 @@ pub(super) enum Compression {
     Lzw,
     Deflate,
     PackBits,
+    Zstandard,
     /// JPEG or Group 4, which are left to the `tiff` crate.
     Delegated,
 }
@@ -26,6 +27,7 @@ impl Compression {
             5 => Ok(Self::Lzw),
             8 | 32946 => Ok(Self::Deflate),
             32773 => Ok(Self::PackBits),
+            50000 => Ok(Self::Zstandard),
             4 | 7 => Ok(Self::Delegated),
             _ => {
                 let name = match code {
@@ -33,12 +35,13 @@ impl Compression {
                     6 => "the old JPEG",
                     33003..=33005 | 34712 => "JPEG 2000",
                     34925 => "LZMA",
-                    50000 => "Zstandard",
                     50001 => "WebP",
+                    34887 => "LERC",
+                    50002 | 52546 => "JPEG XL",
                     _ => "unknown",
                 };
                 Err(Error::unsupported(format!(
-                    "the TIFF compression is {name} (number {code}); expected none, LZW, Deflate, PackBits, JPEG or Group 4"
+                    "the TIFF compression is {name} (number {code}); expected none, LZW, Deflate, PackBits, Zstandard, JPEG or Group 4"
                 )))
             }
         }
@@ -51,6 +54,8 @@ impl Compression {
             Self::PackBits => 64,
             Self::Deflate => DEFLATE_RATIO,
             Self::Lzw => 4096,
+            // Four bytes code a block of 2¹⁷ equal ones.
+            Self::Zstandard => 1 << 15,
             // Group 4 codes a row of 2¹⁶ pixels in one bit.
             Self::Delegated => 1 << 16,
         }
@@ -66,6 +71,7 @@ impl Compression {
                 let mut stream = flate2::bufread::ZlibDecoder::new(stored);
                 stream.read_exact(out).is_ok() && stream.read(&mut [0]).is_ok()
             }
+            Self::Zstandard => rust_zstd::DecompressReader::new(stored).read_exact(out).is_ok(),
             Self::None | Self::Delegated => stored.read_exact(out).is_ok(),
         };
         if filled { Ok(()) } else { Err(damaged("a strip or tile does not decompress")) }

@@ -1,45 +1,50 @@
-//! One directory of a TIFF file: what its pixels are, where they lie, and how to decode them.
+//! One picture of a TIFF file: where its strips or tiles lie, and how they are put together.
 
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use majorant_core::{Error, Real, Result, Shape, memory};
-use tiff::tags::{ByteOrder, Tag};
+use tiff::tags::Tag;
 
-use super::codec::{Compression, Predictor};
-use super::decoder::{Decoder, refusal};
+use super::Source;
+use super::codec::Compression;
+use super::decoder::Delegate;
+use super::directory::Directory;
+use super::orientation::Orientation;
+use super::pixels::Pixels;
 use crate::fault::{check_claim, damaged, unreadable};
-use crate::picture::look_up;
-use crate::sample::{Class, Endian, SampleType};
+use crate::sample::Endian;
 
-/// What the stored samples mean.
-#[derive(Clone, PartialEq)]
-pub(super) enum Colours {
-    Plain,
-    WhiteIsZero,
-    Palette(Vec<[u16; 3]>),
-    YCbCr,
-}
+/// SGI's tags for a directory that holds a volume.
+const IMAGE_DEPTH: Tag = Tag::Unknown(32997);
+const TILE_DEPTH: Tag = Tag::Unknown(32998);
+
+/// GDAL's tag for the value that stands for a gap, as text.
+const NO_DATA: Tag = Tag::GdalNodata;
+
+/// The offset and length of a tile that was never written.
+const EMPTY: (u64, u64) = (0, 0);
+
+/// The most bytes that a page takes in memory, besides its extents.
+const PAGE_BYTES: usize = 256;
 
 #[derive(Clone)]
 pub(super) struct Page {
     /// The directory's place in the file.
-    index: usize,
-    pub(super) height: usize,
-    pub(super) width: usize,
-    pub(super) sample: SampleType,
-    pub(super) colours: Colours,
-    /// For each stored sample of a pixel, its channel in the array. Alpha has none.
-    pub(super) channel_of: Vec<Option<usize>>,
-    bits: usize,
-    /// The samples that lie together: all of a pixel's, or one if each has its own plane.
-    interleaved: usize,
+    pub(super) index: usize,
+    /// The height and width as they are stored.
+    size: [usize; 2],
+    pub(super) pixels: Pixels,
+    pub(super) orientation: Orientation,
+    /// The value that stands for a gap.
+    pub(super) gap: Option<f64>,
     compression: Compression,
-    predictor: Predictor,
     /// Whether the bits of each stored byte are in reverse order.
     mirrored: bool,
     /// The height and width of a strip or tile.
     chunk: [usize; 2],
+    /// The rows of other pages that come first in each tile, which only a volume has.
+    above: usize,
     /// The offset and stored length of each strip or tile.
     extents: Vec<(u64, u64)>,
 }
@@ -54,88 +59,65 @@ struct Window {
 }
 
 impl Page {
-    /// Describes the decoder's current directory, and checks that the file can hold what it claims.
-    pub(super) fn new(decoder: &mut Decoder, index: usize, file_len: u64) -> Result<Self> {
-        let (width, height) = decoder.dimensions().map(|(w, h)| (w as usize, h as usize)).map_err(refusal)?;
-        let (chunk_width, chunk_height) = decoder.chunk_dimensions();
-        let chunk = [(chunk_height as usize).min(height), chunk_width as usize];
-        let samples = number(decoder, Tag::SamplesPerPixel, 1)?;
-        Shape::new([height, width.max(chunk[1]), samples])?;
-
-        let (bits, format) =
-            (number(decoder, Tag::BitsPerSample, 1)?, number(decoder, Tag::SampleFormat, 1)?);
-        let class =
-            [Class::Unsigned, Class::Signed, Class::Float, Class::Unsigned].get(format.wrapping_sub(1));
-        let sample = class.and_then(|&class| SampleType::of(class, bits)).ok_or_else(|| {
-            Error::unsupported(format!(
-                "the samples have {bits} bits in TIFF format {format}; expected real numbers"
-            ))
-        })?;
-        let compression = Compression::of_code(number(decoder, Tag::Compression, 1)?)?;
-        let predictor = match number(decoder, Tag::Predictor, 1)? {
-            code if code == 1 || compression == Compression::Delegated => Predictor::None,
-            _ if bits != 8 * sample.bytes() => {
-                return Err(Error::unsupported(format!("a predictor on {bits} bits")));
-            }
-            2 => Predictor::Horizontal,
-            _ => Predictor::FloatingPoint,
+    /// The page of the directory with this `index`, or the several of a volume. The file can hold what they claim.
+    pub(super) fn all(file: &mut Source, directory: &Directory, index: usize) -> Result<Vec<Self>> {
+        let is_tiled = directory.count(Tag::TileWidth).is_some();
+        let mut number = |tag, default| file.number(directory, tag, default);
+        let [depth, height, width] =
+            [number(IMAGE_DEPTH, 1)?, number(Tag::ImageLength, 0)?, number(Tag::ImageWidth, 0)?];
+        let (chunk_depth, chunk) = match is_tiled {
+            true => (number(TILE_DEPTH, 1)?, [number(Tag::TileLength, 0)?, number(Tag::TileWidth, 0)?]),
+            false => (1, [number(Tag::RowsPerStrip, height)?.min(height), width]),
         };
-        let interleaved = if number(decoder, Tag::PlanarConfiguration, 1)? == 2 { 1 } else { samples };
-        let mirrored = number(decoder, Tag::FillOrder, 1)? == 2;
+        let compression = Compression::of_code(number(Tag::Compression, 1)?)?;
+        let mirrored = number(Tag::FillOrder, 1)? == 2;
+        if compression == Compression::Delegated && (mirrored || depth > 1) {
+            return Err(Error::unsupported(
+                "cannot read Group 4 or JPEG data of a volume, or with reversed bits",
+            ));
+        }
+        let pixels = Pixels::new(file, directory, compression)?;
+        let samples = pixels.channel_of.len();
+        let sizes = Shape::new([depth, height, width, samples]).and(Shape::new([
+            chunk_depth,
+            chunk[0],
+            chunk[1],
+            samples,
+        ]));
+        sizes.map_err(|error| damaged(format!("the size of a page or tile is wrong: {error}")))?;
 
-        let photometric = number(decoder, Tag::PhotometricInterpretation, 1)?;
-        let colours = match photometric {
-            // The `tiff` crate inverts what it decodes.
-            0 if compression != Compression::Delegated => Colours::WhiteIsZero,
-            0..=2 => Colours::Plain,
-            3 if samples == 1 => Colours::Palette(palette(&numbers(decoder, Tag::ColorMap)?)),
-            6 if compression == Compression::Delegated && interleaved == 3 => Colours::YCbCr,
-            _ => {
-                return Err(Error::unsupported(format!(
-                    "the TIFF colour model is number {photometric}; expected grey, RGB or a palette"
-                )));
-            }
-        };
-        let extras = numbers(decoder, Tag::ExtraSamples)?;
-        let is_alpha = |k: usize| match (k + extras.len()).checked_sub(samples) {
-            Some(extra) => k > 0 && matches!(extras[extra], 1 | 2),
-            None => photometric == 2 && k == 3,
-        };
-        let mut channels = 0..;
-        let channel_of: Vec<_> =
-            (0..samples).map(|k| if is_alpha(k) { None } else { channels.next() }).collect();
-
-        let offsets = [numbers(decoder, Tag::StripOffsets)?, numbers(decoder, Tag::TileOffsets)?].concat();
-        let lengths =
-            [numbers(decoder, Tag::StripByteCounts)?, numbers(decoder, Tag::TileByteCounts)?].concat();
-        let extents = offsets.into_iter().zip(lengths).collect();
-        let page = Self {
+        // Chunks are ordered by plane of samples, depth, row and column.
+        let (layers, count) =
+            (depth.div_ceil(chunk_depth), height.div_ceil(chunk[0]) * width.div_ceil(chunk[1]));
+        let extents = extents(file, directory, pixels.planes() * layers * count)?;
+        memory::require(depth.saturating_mul(PAGE_BYTES + 32 * samples * count), "the list of pages")?;
+        let first = Self {
             index,
-            height,
-            width,
-            sample,
-            colours,
-            channel_of,
-            bits,
-            interleaved,
+            size: [height, width],
+            orientation: Orientation::of_directory(file, directory)?,
+            gap: file.text(directory, NO_DATA)?.trim().parse().ok(),
+            pixels,
             compression,
-            predictor,
             mirrored,
             chunk,
-            extents,
+            above: 0,
+            extents: Vec::new(),
         };
-        page.check(file_len).map(|()| page)
+        let page = |z: usize| {
+            let own = extents.chunks(count).skip(z / chunk_depth).step_by(layers).flatten();
+            let page =
+                Self { above: z % chunk_depth * chunk[0], extents: own.copied().collect(), ..first.clone() };
+            page.check(file.len).map(|()| page)
+        };
+        (0..depth).map(page).collect()
     }
 
     fn check(&self, file_len: u64) -> Result<()> {
-        if self.mirrored && self.compression == Compression::Delegated {
-            return Err(Error::unsupported(
-                "cannot read Group 4 or JPEG data with the bits in reverse order",
-            ));
-        }
-        for (k, &(offset, stored)) in self.extents.iter().enumerate() {
+        for (k, &(offset, stored)) in self.extents.iter().enumerate().filter(|(_, extent)| **extent != EMPTY)
+        {
             let room = file_len.saturating_sub(offset);
-            let claimed = (self.window(k).height * self.row_bytes(self.chunk[1])) as u64;
+            let claimed =
+                ((self.above + self.window(k).height) * self.pixels.row_bytes(self.chunk[1])) as u64;
             if self.compression == Compression::None {
                 check_claim(claimed, room)?;
             } else {
@@ -148,19 +130,23 @@ impl Page {
 
     /// The height, width and number of channels in the array.
     pub(super) fn dims(&self) -> [usize; 3] {
-        let is_indexed = matches!(self.colours, Colours::Palette(_));
-        [self.height, self.width, if is_indexed { 3 } else { self.channel_of.iter().flatten().count() }]
+        let [height, width] = self.orientation.shown(self.size);
+        [height, width, self.pixels.channels()]
+    }
+
+    /// The number of samples that are stored.
+    pub(super) fn samples(&self) -> usize {
+        self.size[0] * self.size[1] * self.pixels.channel_of.len()
     }
 
     /// This page and those that follow its values in the file with no directories of their own.
     pub(super) fn repeated(&self, count: usize, file_len: u64) -> Result<Vec<Self>> {
-        if self.compression != Compression::None {
-            return Err(damaged(format!("its description promises {count} pages, but it has one")));
+        if self.is_compressed() {
+            return Err(Error::unsupported(format!("it has {count} compressed pages in one directory")));
         }
-        let planes = self.channel_of.len() / self.interleaved;
-        let stride = (planes * self.height * self.row_bytes(self.width)) as u64;
-        let start = self.extents.first().map_or(0, |&(offset, _)| offset);
-        check_claim(stride.saturating_mul(count as u64), file_len.saturating_sub(start))?;
+        let stride = (self.pixels.planes() * self.size[0] * self.pixels.row_bytes(self.size[1])) as u64;
+        check_claim(stride.saturating_mul(count as u64), file_len.saturating_sub(self.extents[0].0))?;
+        memory::require(count.saturating_mul(PAGE_BYTES + 32 * self.extents.len()), "the list of pages")?;
         let shifted = |k: usize| {
             let extents =
                 self.extents.iter().map(|&(offset, len)| (offset + k as u64 * stride, len)).collect();
@@ -169,141 +155,132 @@ impl Page {
         Ok((0..count).map(shifted).collect())
     }
 
-    fn row_bytes(&self, width: usize) -> usize {
-        (width * self.interleaved * self.bits).div_ceil(8)
+    /// A grey page for each plane of samples; or this page, if only the `tiff` crate can decode it.
+    pub(super) fn planes(&self) -> Vec<Self> {
+        if self.compression == Compression::Delegated || self.pixels.planes() == 1 {
+            return vec![self.clone()];
+        }
+        let mut pixels = self.pixels.clone();
+        pixels.channel_of.truncate(1);
+        pixels.keep_all_samples();
+        let plane =
+            |extents: &[_]| Self { pixels: pixels.clone(), extents: extents.to_vec(), ..self.clone() };
+        self.extents.chunks(self.extents.len() / self.pixels.planes()).map(plane).collect()
+    }
+
+    pub(super) fn is_compressed(&self) -> bool {
+        self.compression != Compression::None
     }
 
     fn window(&self, k: usize) -> Window {
-        let (down, across) = (self.height.div_ceil(self.chunk[0]), self.width.div_ceil(self.chunk[1]));
-        let (top, left) = (k / across % down * self.chunk[0], k % across * self.chunk[1]);
-        let (height, width) = (self.chunk[0].min(self.height - top), self.chunk[1].min(self.width - left));
-        Window { plane: k / across / down, top, left, height, width }
+        let ([height, width], chunk) = (self.size, self.chunk);
+        let (down, across) = (height.div_ceil(chunk[0]), width.div_ceil(chunk[1]));
+        let (top, left) = (k / across % down * chunk[0], k % across * chunk[1]);
+        Window {
+            plane: k / across / down,
+            top,
+            left,
+            height: chunk[0].min(height - top),
+            width: chunk[1].min(width - left),
+        }
     }
 
-    /// Writes the pixels of these `rows` to `out`, where they begin `pitch` values apart.
+    /// Writes the pixels of these shown `rows` to `out`, where they begin `pitch` values apart.
     pub(super) fn decode<T: Real>(
         &self,
-        decoder: &mut Decoder,
+        (file, delegate): (&mut Source, &mut Delegate),
         rows: Range<usize>,
         out: &mut [T],
         pitch: usize,
     ) -> Result<()> {
-        let delegated = self.compression == Compression::Delegated;
-        let endian = match decoder.byte_order() {
-            _ if delegated => Endian::NATIVE,
-            ByteOrder::LittleEndian => Endian::Little,
-            ByteOrder::BigEndian => Endian::Big,
-        };
-        if delegated {
-            decoder.seek_to_image(self.index).map_err(refusal)?;
+        if self.orientation.is_upright() {
+            return self.decode_stored(file, delegate, rows, out, pitch);
         }
+        let [height, width, channels] = self.dims();
+        let mut stored = memory::zeros(height * width * channels)?;
+        self.decode_stored(file, delegate, 0..self.size[0], &mut stored, channels)?;
+        let sources = self.orientation.sources(self.size).take(rows.end * width).skip(rows.start * width);
+        for (pixel, source) in out.chunks_mut(pitch).zip(sources) {
+            pixel[..channels].copy_from_slice(&stored[source * channels..][..channels]);
+        }
+        Ok(())
+    }
+
+    fn decode_stored<T: Real>(
+        &self,
+        file: &mut Source,
+        delegate: &mut Delegate,
+        rows: Range<usize>,
+        out: &mut [T],
+        pitch: usize,
+    ) -> Result<()> {
+        let (pixels, is_plain) = (&self.pixels, self.compression == Compression::None);
+        let is_delegated = self.compression == Compression::Delegated;
+        let endian = if is_delegated { Endian::NATIVE } else { file.endian };
         // Plain values are read a row at a time, since one strip may be the whole picture.
-        let held_rows = if self.compression == Compression::None { 1 } else { self.chunk[0] };
-        let held_bytes = held_rows * self.row_bytes(self.chunk[1]);
+        let held_rows = if is_plain { 1 } else { self.above + self.chunk[0].min(self.size[0]) };
+        let held_bytes = held_rows * pixels.row_bytes(self.chunk[1]);
         memory::require(held_bytes, "a strip or tile")?;
         let (mut bytes, mut stored) = (vec![0; held_bytes], Vec::new());
-        let mut line = memory::zeros(self.chunk[1].min(self.width) * self.interleaved)?;
+        let mut line = memory::zeros(self.chunk[1].min(self.size[1]) * pixels.interleaved)?;
 
         for (k, &(offset, len)) in self.extents.iter().enumerate() {
             let window = self.window(k);
             let wanted =
                 rows.start.saturating_sub(window.top)..rows.end.saturating_sub(window.top).min(window.height);
+            let (line, is_empty) = (&mut line[..window.width * pixels.interleaved], (offset, len) == EMPTY);
+            let row_bytes = pixels.row_bytes(if is_delegated { window.width } else { self.chunk[1] });
             if wanted.is_empty() {
                 continue;
-            }
-            let row_bytes = self.row_bytes(if delegated { window.width } else { self.chunk[1] });
-            let skipped = if self.compression == Compression::None { wanted.start * row_bytes } else { 0 };
-            decoder.inner().seek(SeekFrom::Start(offset + skipped as u64)).map_err(unreadable)?;
-            if delegated {
-                decoder.read_chunk_bytes(k as u32, &mut bytes).map_err(refusal)?;
-            } else if self.compression != Compression::None {
+            } else if is_empty {
+                line.fill(T::of(self.gap.unwrap_or(0.0)));
+            } else if is_delegated {
+                delegate.decode(file.reader.get_ref(), self.index, k, &mut bytes)?;
+            } else if is_plain {
+                let skipped = (self.above + wanted.start) * row_bytes;
+                file.reader.seek(SeekFrom::Start(offset + skipped as u64)).map_err(unreadable)?;
+            } else {
                 stored.resize(len as usize, 0);
-                self.fetch(decoder, &mut stored)?;
-                self.compression.expand(&stored, &mut bytes[..window.height * row_bytes])?;
+                file.reader.seek(SeekFrom::Start(offset)).map_err(unreadable)?;
+                self.fetch(file, &mut stored)?;
+                self.compression.expand(&stored, &mut bytes[..(self.above + window.height) * row_bytes])?;
             }
             for y in wanted {
-                let row = &mut bytes[y % held_rows * row_bytes..][..row_bytes];
-                if self.compression == Compression::None {
-                    self.fetch(decoder, row)?;
+                let row = &mut bytes[(self.above + y) % held_rows * row_bytes..][..row_bytes];
+                if !is_empty {
+                    if is_plain {
+                        self.fetch(file, row)?;
+                    }
+                    pixels.decode_row(row, endian, line);
                 }
-                let line = &mut line[..window.width * self.interleaved];
-                self.decode_row(row, endian, line);
-                let first = ((window.top + y - rows.start) * self.width + window.left) * pitch;
-                self.place(line, window.plane, &mut out[first..], pitch)?;
+                let first = ((window.top + y - rows.start) * self.size[1] + window.left) * pitch;
+                pixels.place(line, window.plane, &mut out[first..], pitch)?;
             }
         }
         Ok(())
     }
 
-    fn fetch(&self, decoder: &mut Decoder, bytes: &mut [u8]) -> Result<()> {
-        decoder.inner().read_exact(bytes).map_err(unreadable)?;
+    fn fetch(&self, file: &mut Source, bytes: &mut [u8]) -> Result<()> {
+        file.reader.read_exact(bytes).map_err(unreadable)?;
         if self.mirrored {
             bytes.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
         }
         Ok(())
     }
+}
 
-    /// White-is-zero integers are complemented, and floats are taken from one.
-    fn decode_row<T: Real>(&self, row: &mut [u8], endian: Endian, line: &mut [T]) {
-        let endian = self.predictor.undo(row, self.sample.bytes(), self.interleaved, endian);
-        let inverted = self.colours == Colours::WhiteIsZero;
-        let is_float = matches!(self.sample, SampleType::F16 | SampleType::F32 | SampleType::F64);
-        if inverted && !is_float {
-            row.iter_mut().for_each(|byte| *byte = !*byte);
-        }
-        self.sample.unpack(self.bits, endian, row, line);
-        if inverted && is_float {
-            line.iter_mut().for_each(|value| *value = T::ONE - *value);
-        }
+/// The offset and stored length of each of a directory's `count` strips or tiles.
+fn extents(file: &mut Source, directory: &Directory, count: usize) -> Result<Vec<(u64, u64)>> {
+    let [offsets, lengths] = match directory.count(Tag::TileOffsets) {
+        Some(_) => [Tag::TileOffsets, Tag::TileByteCounts],
+        None => [Tag::StripOffsets, Tag::StripByteCounts],
+    };
+    let (offsets, lengths) = (file.numbers(directory, offsets)?, file.numbers(directory, lengths)?);
+    if offsets.len() != count || lengths.len() != count {
+        let found = offsets.len().min(lengths.len());
+        return Err(damaged(format!("a page has {found} strips or tiles, but its size needs {count}")));
     }
-
-    /// Puts a row of samples from the given plane into the pixels that begin `out`.
-    fn place<T: Real>(&self, line: &[T], plane: usize, out: &mut [T], pitch: usize) -> Result<()> {
-        let channels = self.channel_of.get(plane..plane + self.interleaved);
-        let channels = channels.ok_or_else(|| damaged("it has more strips or tiles than its pixels need"))?;
-        if pitch == self.interleaved
-            && self.colours != Colours::YCbCr
-            && pitch == self.dims()[2]
-            && plane == 0
-        {
-            out[..line.len()].copy_from_slice(line);
-            return Ok(());
-        }
-        for (stored, pixel) in line.chunks_exact(self.interleaved).zip(out.chunks_mut(pitch)) {
-            match &self.colours {
-                Colours::Palette(palette) => pixel[..3].copy_from_slice(&look_up(palette, stored[0])?),
-                Colours::YCbCr => pixel.iter_mut().zip(rgb(stored)).for_each(|(x, value)| *x = value),
-                Colours::Plain | Colours::WhiteIsZero => {
-                    for (&value, channel) in stored.iter().zip(channels) {
-                        channel.iter().for_each(|&channel| pixel[channel] = value);
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-fn numbers(decoder: &mut Decoder, tag: Tag) -> Result<Vec<u64>> {
-    Ok(decoder.find_tag_unsigned_vec(tag).map_err(refusal)?.unwrap_or_default())
-}
-
-/// The first value of a tag.
-pub(super) fn number(decoder: &mut Decoder, tag: Tag, default: usize) -> Result<usize> {
-    Ok(numbers(decoder, tag)?.first().map_or(default, |&value| value as usize))
-}
-
-/// A colour map lists all reds, then greens, then blues, in 16 bits. Colours that were widened from 8 bits
-/// go back to 8.
-fn palette(map: &[u64]) -> Vec<[u16; 3]> {
-    let scale = [257, 256].into_iter().find(|scale| map.iter().all(|level| level % scale == 0)).unwrap_or(1);
-    let len = map.len() / 3;
-    (0..len).map(|k| [0, 1, 2].map(|c| (map[c * len + k] / scale) as u16)).collect()
-}
-
-/// JPEG's colour transform (ITU-T T.871, section 7).
-fn rgb<T: Real>(ycbcr: &[T]) -> [T; 3] {
-    let (y, cb, cr) = (ycbcr[0].to_f64(), ycbcr[1].to_f64() - 128.0, ycbcr[2].to_f64() - 128.0);
-    [y + 1.402 * cr, y - 0.344_136 * cb - 0.714_136 * cr, y + 1.772 * cb]
-        .map(|v| T::of(v.round().clamp(0.0, 255.0)))
+    // An LSM file states the length that a compressed strip has once it is expanded.
+    let room = |offset| if file.is_lsm { file.len.saturating_sub(offset) } else { u64::MAX };
+    Ok(offsets.into_iter().zip(lengths).map(|(offset, len)| (offset, len.min(room(offset)))).collect())
 }

@@ -1,167 +1,183 @@
-//! Gathers the pages of a TIFF file into one array.
+//! Finds the series of a TIFF file, by whichever description it has.
 
-use std::ops::Range;
-
-use majorant_core::{Array, Error, Real, Result, Shape, memory};
-use tiff::decoder::{Limits, ifd::Value};
+use majorant_core::{Error, Real, Result};
 use tiff::tags::Tag;
 
-use super::decoder::{Decoder, refusal};
-use super::description::Description;
-use super::page::{Colours, Page, number};
+use super::decoder::Delegate;
+use super::directory::Directory;
+use super::imagej::{self, Keys};
+use super::microscopes::{self, LSM_INFO, METAMORPH_PLANES};
+use super::page::Page;
+use super::pictures::Pictures;
+use super::series::Series;
+use super::shaped::Shaped;
+use super::{Source, ome};
+use crate::calibration::PixelSize;
+use crate::contents::{Entry, choose, narrowed};
 use crate::fault::damaged;
-use crate::formats::streaming::{Opened, Slab, Values};
+use crate::formats::streaming::Opened;
 use crate::input::Input;
-use crate::metadata::{Loaded, Metadata, PixelSize};
-use crate::picture::{ALPHA_DROPPED, shape_of};
-use crate::sample::SampleType;
+use crate::location::Location;
+use crate::metadata::Metadata;
+use crate::picture::ALPHA_DROPPED;
 
-pub(in crate::formats) fn read<T: Real>(input: Input) -> Result<Loaded<T>> {
-    open(input)?.load()
+/// The name under which all pages are one stack of stored numbers, whatever the description says.
+const PAGES: &str = "/pages";
+
+/// The bits of `NewSubfileType` that mark a thumbnail and a mask.
+const REDUCED_OR_MASK: usize = 0b101;
+
+pub(in crate::formats) fn list(input: Input, source: &Location) -> Result<Vec<Entry>> {
+    let (_, _, entries) = survey(input, source)?;
+    narrowed(entries, source)
 }
 
-pub(in crate::formats) fn open<T: Real>(input: Input) -> Result<Opened<T>> {
-    // Lists of tag values keep their default limit. Strips are checked against the file and the memory.
-    let mut limits = Limits::default();
-    limits.intermediate_buffer_size = usize::MAX;
-    let mut decoder = Decoder::new(input.reader).map_err(refusal)?.with_limits(limits);
-    let description = Description::read(&mut decoder, input.len)?;
-    let pixel_size = pixel_size(&mut decoder, &description);
-    let mut pages = pages(&mut decoder, &description, input.len)?;
+pub(in crate::formats) fn open<T: Real>(input: Input, source: &Location) -> Result<Opened<T>> {
+    let (file, mut series, mut entries) = survey(input, source)?;
+    let chosen = choose(&entries, source)?;
+    let (shape, _) = entries[chosen].readable()?;
+    let Series { pages, layers, decoding, .. } = series.swap_remove(chosen);
+    let warnings = Vec::from_iter(pages[0].pixels.channel_of.contains(&None).then(|| ALPHA_DROPPED.into()));
+    let values = decoding.values(Pictures { file, delegate: Delegate::default(), pages, layers });
+    Ok(Opened { shape, metadata: entries.swap_remove(chosen).metadata, warnings, values })
+}
 
-    let mut warnings = Vec::new();
-    if pages[0].channel_of.contains(&None) {
-        warnings.push(ALPHA_DROPPED.into());
-    }
-    if description.is_imagej() && matches!(pages[0].colours, Colours::Palette(_)) {
-        pages.iter_mut().for_each(|page| page.colours = Colours::Plain);
-        warnings.push("the values were read as measured, without ImageJ's colour look-up table".into());
-    }
-    let [height, width, samples] = pages[0].dims();
-    if let Some(other) = pages.iter().map(Page::dims).find(|&dims| dims != [height, width, samples]) {
-        let (first, other) = (shape_of(&[], pages[0].dims())?.0, shape_of(&[], other)?.0);
-        return Err(Error::invalid(format!("its pages make no stack: one is {first} and another {other}")));
-    }
-
-    // A hyperstack gives each channel its own page.
-    let (stack, layers) = stack(&description, pages.len());
-    let pitch = layers * samples;
-    let (shape, channel_axis) = restored(&description, &stack, [height, width, pitch])?;
-    let sample = match &pages[0].colours {
-        Colours::Palette(palette) if palette.as_flattened().iter().any(|&level| level > 255) => {
-            SampleType::U16
-        }
-        Colours::Palette(_) => SampleType::U8,
-        _ => pages[0].sample,
+/// The series, each with its entry. They are named by their numbers, unless there is only one.
+fn survey(input: Input, source: &Location) -> Result<(Source, Vec<Series>, Vec<Entry>)> {
+    let mut file = Source::open(input.reader, input.len)?;
+    let is_undescribed = source.dataset.as_deref() == Some(PAGES);
+    let series = series(&mut file, is_undescribed)?;
+    let name = |number: usize| match &source.dataset {
+        Some(_) if is_undescribed => Some(PAGES.into()),
+        None if series.len() == 1 => None,
+        _ => Some(format!("/{number}")),
     };
-    let metadata = Metadata::default().with_sample_type(Some(sample));
-    Ok(Opened {
-        shape,
-        metadata: metadata.with_channel_axis(channel_axis).with_pixel_size(pixel_size),
-        warnings,
-        values: Box::new(Pictures { decoder, pages, layers }),
-    })
+    let entry = |(number, series): (usize, &Series)| {
+        let value_type = series.decoding.value_type(series.metadata.sample_type());
+        let entry = Entry::sole(&series.shape, series.metadata.clone().with_sample_type(value_type));
+        Entry { name: name(number), obstacle: series.obstacle, ..entry }
+    };
+    let entries = series.iter().enumerate().map(entry).collect();
+    Ok((file, series, entries))
 }
 
-/// The pictures of an open file, each of `layers` pages.
-struct Pictures {
-    decoder: Decoder,
+fn series(file: &mut Source, is_undescribed: bool) -> Result<Vec<Series>> {
+    let first = file.next_directory()?.ok_or_else(|| damaged("it has no directory"))?;
+    let description = file.text(&first, Tag::ImageDescription)?;
+    file.is_lsm = first.count(LSM_INFO).is_some();
+    if file.is_lsm && file.len > u32::MAX.into() {
+        return Err(Error::unsupported(
+            "the offsets of an LSM file wrap round past 4 GiB; export it as OME-TIFF",
+        ));
+    }
+    let mut runs = runs(file, &first)?;
+    // ImageJ compresses nothing, so one such page is a picture that another program saved with its stack's description.
+    let is_excerpt = matches!(&runs[..], [run] if run.pages.len() == 1 && run.pages[0].is_compressed());
+    let keys = Keys::parse(&description).filter(|keys| !is_excerpt || keys.get("images").unwrap_or(1) == 1);
+    let promised = keys.as_ref().and_then(|keys| keys.get("images"));
+    complete(&mut runs, promised.or(first.count(METAMORPH_PLANES).map(|count| count as usize)), file.len)?;
+    let metadata = metadata(file, &first, &runs[0].pages[0])?;
+
+    let is_ome = ome::recognises(&description);
+    let is_whole = is_undescribed || is_ome || keys.is_some() || file.is_lsm;
+    // A loop that writes one picture at a time gives each a description of its own.
+    let is_loop =
+        runs.iter().all(|run| run.pages.len() == 1 && run.pages[0].dims() == runs[0].pages[0].dims());
+    if runs.len() > 1 && !is_whole && !is_loop {
+        return runs.into_iter().map(|run| run.series(metadata.clone())).collect();
+    }
+    let run = runs.into_iter().reduce(Run::joined).ok_or_else(no_picture)?;
+    let only = match keys {
+        _ if is_undescribed => Series::plain(run.pages, metadata),
+        _ if is_ome => return ome::series(&description, run.pages, &metadata),
+        Some(keys) => imagej::series(file, &first, keys, run.pages, metadata),
+        None if first.count(METAMORPH_PLANES).is_some() => {
+            microscopes::metamorph(file, &first, run.pages, metadata)
+        }
+        None if file.is_lsm => microscopes::lsm(file, &first, run.pages, metadata),
+        None => run.series(metadata),
+    };
+    Ok(vec![only?])
+}
+
+fn no_picture() -> Error {
+    Error::unsupported("its pages are all thumbnails or masks")
+}
+
+/// Pages of one size that follow each other, up to the next that tifffile began an array with.
+struct Run {
     pages: Vec<Page>,
-    layers: usize,
+    shaped: Option<Shaped>,
 }
 
-impl Pictures {
-    fn decode<T: Real>(&mut self, picture: usize, rows: Range<usize>, out: &mut [T]) -> Result<()> {
-        let samples = self.pages[0].dims()[2];
-        for (layer, page) in self.pages[picture * self.layers..][..self.layers].iter().enumerate() {
-            page.decode(&mut self.decoder, rows.clone(), &mut out[layer * samples..], self.layers * samples)?;
+impl Run {
+    fn joined(mut self, other: Self) -> Self {
+        self.pages.extend(other.pages);
+        Self { shaped: None, ..self }
+    }
+
+    fn series(self, metadata: Metadata) -> Result<Series> {
+        match self.shaped {
+            Some(shaped) => shaped.series(self.pages, metadata),
+            None => Series::plain(self.pages, metadata),
         }
-        Ok(())
     }
 }
 
-impl<T: Real> Values<T> for Pictures {
-    fn read(&mut self, slab: &Slab) -> Result<Array<T>> {
-        let (count, height) = (self.pages.len() / self.layers, self.pages[0].height);
-        let (size, (period, span)) = (slab.whole.size() / count, slab.period_and_span());
-        let mut array = Array::zeros(&slab.shape)?;
-        if span.len() >= size || span.len() == period {
-            // The slab is made of whole pictures.
-            let pictures = (0..count).filter(|picture| span.contains(&(picture * size % period)));
-            for (picture, out) in pictures.zip(array.chunks_exact_mut(size)) {
-                self.decode(picture, 0..height, out)?;
-            }
-            return Ok(array);
-        }
-        // It has the same part of each picture. Only the rows that hold that part are decoded.
-        let row = size / height;
-        let rows = span.start / row..(size - period + span.end).div_ceil(row);
-        let mut band = memory::zeros(rows.len() * row)?;
-        for (picture, out) in array.chunks_exact_mut(slab.shape.size() / count).enumerate() {
-            self.decode(picture, rows.clone(), &mut band)?;
-            let periods = band[span.start - rows.start * row..].chunks(period);
-            for (part, values) in out.chunks_exact_mut(span.len()).zip(periods) {
-                part.copy_from_slice(&values[..span.len()]);
-            }
-        }
-        Ok(array)
-    }
-}
-
-/// The pages, of which there is at least one, without thumbnails and masks.
-fn pages(decoder: &mut Decoder, description: &Description, file_len: u64) -> Result<Vec<Page>> {
-    const REDUCED_OR_MASK: usize = 0b101;
-    let mut pages = Vec::new();
+/// All pages but thumbnails and masks.
+fn runs(file: &mut Source, first: &Directory) -> Result<Vec<Run>> {
+    let (mut runs, mut later) = (Vec::<Run>::new(), None);
     for index in 0.. {
-        if number(decoder, Tag::NewSubfileType, 0)? & REDUCED_OR_MASK == 0 {
-            pages.push(Page::new(decoder, index, file_len)?);
+        let Some(directory) = (if index == 0 { Some(first) } else { later.as_ref() }) else { break };
+        if file.number(directory, Tag::NewSubfileType, 0)? & REDUCED_OR_MASK == 0 {
+            let shaped = Shaped::parse(&file.text(directory, Tag::ImageDescription)?);
+            let mut pages = Page::all(file, directory, index)?;
+            if let Some(count) =
+                shaped.as_ref().and_then(|shaped| shaped.promised(&pages[0])).filter(|&count| count > 1)
+            {
+                pages = pages[0].repeated(count, file.len)?;
+            }
+            match runs.last_mut() {
+                Some(run) if shaped.is_none() && run.pages[0].dims() == pages[0].dims() => {
+                    run.pages.extend(pages)
+                }
+                _ => runs.push(Run { pages, shaped }),
+            }
         }
-        if !decoder.more_images() {
-            break;
-        }
-        decoder.next_image().map_err(refusal)?;
+        later = file.next_directory()?;
     }
-    let first = pages.first().ok_or_else(|| Error::unsupported("its pages are all thumbnails or masks"))?;
-    match description.pages(first.height * first.width * first.channel_of.len()) {
-        Some(count) if count > 1 && pages.len() == 1 => first.repeated(count, file_len),
-        Some(count) if count > pages.len() => {
-            Err(damaged(format!("its description promises {count} pages, but it has {}", pages.len())))
+    Ok(runs)
+}
+
+/// Adds the `promised` pages that have no directories. There is then at least one page.
+fn complete(runs: &mut [Run], promised: Option<usize>, file_len: u64) -> Result<()> {
+    let found: usize = runs.iter().map(|run| run.pages.len()).sum();
+    let run = runs.first_mut().ok_or_else(no_picture)?;
+    match promised {
+        Some(count) if count > 1 && found == 1 => run.pages = run.pages[0].repeated(count, file_len)?,
+        Some(count) if count > found => {
+            return Err(damaged(format!("its description promises {count} pages, but it has {found}")));
         }
-        _ => Ok(pages),
+        _ => {}
     }
+    Ok(())
 }
 
-/// The extents of the axes that count pictures, and the number of pages in each picture.
-fn stack(description: &Description, pages: usize) -> (Vec<usize>, usize) {
-    let stated = ["frames", "slices", "channels"].map(|key| description.get::<usize>(key).unwrap_or(1));
-    let fits = Shape::new(stated).is_ok_and(|stated| stated.size() == pages);
-    let [frames, slices, channels] = if fits { stated } else { [1, pages, 1] };
-    ([frames, slices].into_iter().filter(|&n| n > 1).collect(), channels)
-}
-
-/// The array's shape and channel axis: as tifffile recorded them if that agrees with the pages.
-fn restored(description: &Description, stack: &[usize], page: [usize; 3]) -> Result<(Shape, Option<usize>)> {
-    let (plain, axis) = shape_of(stack, page)?;
-    let long = |dims: &[usize]| -> Vec<usize> { dims.iter().copied().filter(|&n| n > 1).collect() };
-    let agrees = |shape: &Shape| shape.size() == plain.size() && long(shape.dims()).ends_with(&long(&page));
-    Ok(match description.shape().filter(agrees) {
-        Some(shape) => (shape.clone(), axis.and(shape.dims().iter().rposition(|&n| n > 1))),
-        None => (plain, axis),
-    })
-}
-
-/// The size that the resolution tags and ImageJ's description give. A damaged one is as good as none.
-fn pixel_size(decoder: &mut Decoder, description: &Description) -> Option<PixelSize> {
-    let mut distance = |tag| match decoder.find_tag(tag) {
-        Ok(Some(Value::Rational(pixels, length))) => Some(f64::from(length) / f64::from(pixels)),
-        _ => None,
+/// What the standard fields of the `first` directory say.
+fn metadata(file: &mut Source, first: &Directory, page: &Page) -> Result<Metadata> {
+    let unit = match file.number(first, Tag::ResolutionUnit, 2) {
+        Ok(2) => "inch",
+        Ok(3) => "cm",
+        _ => "",
     };
-    let (y, x) = (distance(Tag::YResolution)?, distance(Tag::XResolution)?);
-    let spacing: Vec<f64> = description.get("spacing").map(f64::abs).into_iter().chain([y, x]).collect();
-    let unit = description.unit().unwrap_or_else(|| match number(decoder, Tag::ResolutionUnit, 2) {
-        Ok(2) => "inch".into(),
-        Ok(3) => "cm".into(),
-        _ => String::new(),
-    });
-    PixelSize::new(&spacing, &unit).ok().filter(|_| !unit.is_empty() || spacing != [1.0, 1.0])
+    let spacing = resolution(file, first).filter(|&spacing| !unit.is_empty() || spacing != [1.0; 2]);
+    let size = spacing.and_then(|spacing| PixelSize::new(&page.orientation.shown(spacing), unit).ok());
+    let profile = Some(file.bytes(first, Tag::IccProfile)?).filter(|profile| !profile.is_empty());
+    Ok(Metadata::default().with_pixel_size(size).with_colour_profile(profile.as_deref()))
+}
+
+/// The distances between stored rows and between stored columns.
+pub(super) fn resolution(file: &mut Source, directory: &Directory) -> Option<[f64; 2]> {
+    let mut distance = |tag| file.fraction(directory, tag).map(|[pixels, length]| length / pixels);
+    Some([distance(Tag::YResolution)?, distance(Tag::XResolution)?])
 }

@@ -1,0 +1,130 @@
+//! From the file of an image to the file of its restoration, for `deblur` and `denoise`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use majorant::io::{self, JointWriter, Metadata, SampleType, SlabReader, SlabWriter};
+use majorant::tasks::{ImageTask, Noise, TypicalFrame};
+use majorant::{Array, Axes, AxisKind, Context, ErrorKind, Group, Real, Result, Shape};
+
+use crate::cluster;
+use crate::session::Session;
+use crate::task::{self, Model};
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Reading")]
+pub(crate) struct Reading {
+    /// The meaning of the axes: T time, Z depth, C channel, S colour, Y and X [default: the file's, or all space]
+    #[arg(long, value_name = "TZCYX")]
+    axes: Option<Axes>,
+    /// The columns of a table to restore, by name or by number from 1 [default: all but the times]
+    #[arg(long, value_name = "NAME|N", value_delimiter = ',')]
+    column: Vec<String>,
+}
+
+/// An image whose header has been read.
+pub(crate) struct Image<T> {
+    reader: SlabReader<T>,
+    pub(crate) metadata: Metadata,
+    /// All the files that are read for it, the warnings from that, and what errors call them.
+    pub(crate) files: Vec<PathBuf>,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) name: String,
+}
+
+impl<T: Real> Image<T> {
+    pub(crate) fn open(source: &Path, reading: &Reading, model: &Model) -> Result<Self> {
+        let reader = SlabReader::open_as(source, reading.axes.as_ref(), &reading.column)?;
+        let (mut metadata, warnings) = (reader.metadata().clone(), reader.warnings().to_vec());
+        if let Some(axis) = model.channels {
+            metadata = metadata.with_colours(axis);
+        }
+        Ok(Self {
+            reader,
+            metadata,
+            files: vec![source.into()],
+            warnings,
+            name: source.display().to_string(),
+        })
+    }
+
+    pub(crate) fn shape(&self) -> &Shape {
+        self.reader.shape()
+    }
+
+    pub(crate) fn spatial_axes(&self) -> usize {
+        let unlabelled = self.shape().ndim() - usize::from(self.metadata.channel_axis().is_some());
+        self.metadata
+            .axes()
+            .map_or(unlabelled.max(1), |axes| axes.iter().filter(|kind| kind.is_spatial()).count())
+    }
+
+    /// The noise that it is taken to have, unless the flags say otherwise. Only a JPEG file tells.
+    fn default_noise(&self) -> Noise {
+        // Listing a text table would read it again.
+        let has_bytes = self.metadata.sample_type() == Some(SampleType::U8);
+        let is_jpeg =
+            has_bytes && io::contents(&self.files[0]).is_ok_and(|contents| contents.format == "JPEG");
+        if is_jpeg { Noise::Compressed } else { Noise::Gaussian }
+    }
+
+    /// Runs `task` with the flags' settings, writes the result and reports on it.
+    pub(crate) fn restore<'a>(
+        mut self,
+        task: impl ImageTask<'a, T>,
+        model: &Model,
+        session: &Session,
+        cx: &Context,
+    ) -> Result<u8> {
+        session.check_output(self.shape(), &self.metadata, &self.files)?;
+        let mut task =
+            model.apply(task.noise(self.default_noise()), (self.shape(), &self.metadata), session)?;
+        if let Some(axes) = self.metadata.axes() {
+            task = task.axes(axes.clone());
+        }
+        if let Some(weights) = model.weights() {
+            task = task.weights(weights);
+        }
+        if let Some(typical) = self.stream(&task, session, cx)? {
+            return task::announce(session, &typical.data, typical.restoration, self.warnings);
+        }
+        let y = self.reader.load_among(cluster::group(), model.channels)?.array;
+        let restoration =
+            task.run_with(&y, session.driver(task.stop(&y), cx)).map_err(|error| error.within(&self.name))?;
+        task::deliver(session, &y, restoration, &self.metadata, self.warnings)
+    }
+
+    /// Restores and writes a frame at a time, if time is the first axis and every process gets a frame.
+    fn stream<'a>(
+        &mut self,
+        task: &impl ImageTask<'a, T>,
+        session: &Session,
+        cx: &Context,
+    ) -> Result<Option<TypicalFrame<T>>> {
+        let (shape, group) = (self.shape().clone(), cluster::group());
+        let is_series = self.metadata.axes().is_some_and(|axes| axes[0] == AxisKind::Time);
+        if !is_series || shape.dims()[0] < group.count() || (session.saving.is_asked() && !group.is_alone()) {
+            return Ok(None);
+        }
+        let mut read = |frame: usize| self.reader.read(0, frame..frame + 1);
+        let metadata = session.for_viewers(&self.metadata, &read(0)?);
+        let cx = cx.among(&Group::ALONE);
+        let mut run = |write: &mut dyn FnMut(usize, &Array<T>) -> Result<()>| {
+            let driver = session.driver(task.stop(&Array::zeros([1])?), &cx);
+            task.stream_frames(&shape, &mut read, write, driver, group)
+                .map_err(|error| error.within(&self.name))
+        };
+        let (mut typical, warnings) = if group.is_alone() {
+            let mut output = SlabWriter::create(&session.output, &shape, &metadata)?;
+            (run(&mut |_, frame| output.append(frame))?, output.finish()?)
+        } else {
+            let mut output = match JointWriter::<T>::create(&session.output, &shape, &metadata, group) {
+                Err(error) if error.kind() == ErrorKind::Unsupported => return Ok(None),
+                output => output?,
+            };
+            (run(&mut |number, frame| output.write(number, frame))?, output.finish()?)
+        };
+        typical.restoration.report.warnings.extend(warnings);
+        Ok(Some(typical))
+    }
+}

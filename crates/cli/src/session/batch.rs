@@ -1,0 +1,99 @@
+//! Several inputs in one command, into a folder.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use majorant::{Error, ErrorKind, Result, io};
+
+use super::Session;
+use crate::{cluster, exit_code};
+
+/// The exit codes, from the one that says least about all the runs to the one that says most.
+const CODES: [u8; 5] = [0, 3, 2, 1, INTERRUPTED];
+const INTERRUPTED: u8 = 130;
+
+impl Session {
+    /// Does the `work` for each of the `inputs`, under a session whose output is that input's. A failure stops no other
+    /// run. No result replaces an input, or one of the `others` that are read.
+    pub(crate) fn for_each(
+        &self,
+        inputs: &[PathBuf],
+        others: &[PathBuf],
+        work: impl Fn(&Session, &Path) -> Result<u8>,
+    ) -> Result<u8> {
+        let is_folder =
+            self.output.is_dir() || self.output.to_string_lossy().ends_with(std::path::is_separator);
+        match inputs {
+            [input] if !is_folder => return work(self, input),
+            _ if !is_folder && self.output.extension().is_some() => {
+                let expected =
+                    format_args!("a folder for the results of {} inputs, such as out/", inputs.len());
+                return Err(Error::argument("the output", self.output.display(), expected));
+            }
+            _ if self.saving.is_asked() => {
+                return Err(Error::invalid(
+                    "--checkpoint and --resume are for one input; name a file as the output",
+                ));
+            }
+            _ => {}
+        }
+        let outputs =
+            Vec::from_iter(inputs.iter().map(|input| Ok(self.output.join(io::result_name(input)?))));
+        check_apart(inputs, others, &outputs)?;
+        std::fs::create_dir_all(&self.output).map_err(|cause| {
+            Error::new(
+                ErrorKind::InvalidInput,
+                format!("cannot make the folder {}: {cause}", self.output.display()),
+            )
+        })?;
+
+        let mut gravest = 0;
+        for (input, output) in inputs.iter().zip(outputs) {
+            let code = match output.and_then(|output| work(&self.for_input(input, output), input)) {
+                // The other processes may be waiting for this one.
+                Err(error) if !cluster::group().is_alone() => return Err(error),
+                outcome => exit_code(outcome),
+            };
+            gravest =
+                std::cmp::max_by_key(gravest, code, |code| CODES.iter().position(|other| other == code));
+            if cluster::group().any(Self::cancellation().is_cancelled()) {
+                return Ok(INTERRUPTED);
+            }
+        }
+        Ok(gravest)
+    }
+
+    /// A figure gets the name of its result before its own.
+    fn for_input(&self, input: &Path, output: PathBuf) -> Self {
+        let figure = self.figure.as_ref().map(|figure| {
+            let mut name = io::file_of(&output).file_stem().unwrap_or_default().to_owned();
+            name.extend(["-".as_ref(), figure.file_name().unwrap_or_default()]);
+            figure.with_file_name(name)
+        });
+        Self { output, figure, source: Some(input.into()), checkpoints: OnceLock::new(), ..self.clone() }
+    }
+}
+
+/// Refuses, before any work, two inputs that would have one result, and a result that would replace a file that is read.
+fn check_apart(inputs: &[PathBuf], others: &[PathBuf], outputs: &[Result<PathBuf>]) -> Result<()> {
+    let read: HashMap<_, _> = inputs
+        .iter()
+        .chain(others)
+        .filter_map(|file| Some((super::targets::identity(file)?, file)))
+        .collect();
+    let mut written = HashMap::new();
+    for (input, output) in inputs.iter().zip(outputs) {
+        let Ok(output) = output else { continue };
+        if let Some(file) = super::targets::identity(output).and_then(|output| read.get(&output)) {
+            return Session::check_spared(output, std::slice::from_ref(*file));
+        }
+        if let Some(earlier) = written.insert(output, input) {
+            let (earlier, input, output) = (earlier.display(), input.display(), output.display());
+            return Err(Error::invalid(format!(
+                "{earlier} and {input} would both be written to {output}; restore them apart"
+            )));
+        }
+    }
+    Ok(())
+}

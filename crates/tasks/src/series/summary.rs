@@ -1,0 +1,127 @@
+//! One report for all the parts of an image.
+
+use std::time::Duration;
+
+use majorant_core::{Array, Error, Group, Real, Report, Result, Status};
+
+use super::Split;
+use crate::restoration::{ChannelFindings, Restoration};
+use crate::tally::{Tally, absorb, absorb_others};
+
+/// The most warnings that are kept. Each frame may have one of its own.
+const MOST_WARNINGS: usize = 8;
+
+pub(super) struct Summary<T> {
+    split: Split,
+    /// What was found for each channel so far, and all of the first one's restoration.
+    channels: Vec<Option<ChannelFindings>>,
+    first: Option<Restoration<T>>,
+    /// That of the first solve, with the gravest status of all.
+    report: Option<Report>,
+    tally: Tally,
+    single_precision_iterations: usize,
+    /// Each warning, with the first part that had it and the number of those that did.
+    warnings: Vec<(String, String, usize)>,
+    further_warnings: usize,
+    /// The first frame that was not begun, and why.
+    skipped: Option<(usize, Status)>,
+}
+
+impl<T: Real> Summary<T> {
+    pub(super) fn new(split: &Split) -> Self {
+        Self {
+            split: split.clone(),
+            channels: vec![None; split.channels()],
+            first: None,
+            report: None,
+            tally: Tally::default(),
+            single_precision_iterations: 0,
+            warnings: Vec::new(),
+            further_warnings: 0,
+            skipped: None,
+        }
+    }
+
+    /// Such as `frame 3 of 40, channel 2`. Viewers count from 1.
+    pub(super) fn name(&self, frame: usize, channel: usize) -> String {
+        let frame = self.split.time.map(|_| format!("frame {} of {}", frame + 1, self.split.frames()));
+        let channel = self.split.channel.map(|_| format!("channel {}", channel + 1));
+        Vec::from_iter(frame.into_iter().chain(channel)).join(", ")
+    }
+
+    pub(super) fn within(&self, error: Error, frame: usize, channel: usize) -> Error {
+        error.within(self.name(frame, channel))
+    }
+
+    /// Takes what was `found` in a part for its channel, with its warnings.
+    pub(super) fn settle(&mut self, frame: usize, channel: usize, mut found: Restoration<T>) {
+        self.warn(frame, channel, std::mem::take(&mut found.report.warnings));
+        self.channels[channel] = Some(found.findings());
+        self.first.get_or_insert(found);
+    }
+
+    /// Takes in a solve.
+    pub(super) fn enter(&mut self, frame: usize, channel: usize, mut part: Restoration<T>) -> Result<()> {
+        self.warn(frame, channel, std::mem::take(&mut part.report.warnings));
+        self.tally = self.tally.and(Tally::of(&part.report));
+        self.single_precision_iterations += part.report.single_precision_iterations;
+        absorb(self.report.get_or_insert_with(|| part.report.clone()), part.report.status, Vec::new());
+        if self.channels[channel].is_none() {
+            self.settle(
+                frame,
+                channel,
+                Restoration { x: Array::zeros([1])?, unexplained: Array::zeros([1])?, ..part },
+            );
+        }
+        Ok(())
+    }
+
+    pub(super) fn skip(&mut self, frame: usize, status: Status) {
+        self.skipped.get_or_insert((frame, status));
+    }
+
+    fn warn(&mut self, frame: usize, channel: usize, warnings: Vec<String>) {
+        let name = self.name(frame, channel);
+        for text in warnings {
+            match self.warnings.iter().position(|(other, ..)| *other == text) {
+                Some(known) => self.warnings[known].2 += usize::from(self.warnings[known].1 != name),
+                None if self.warnings.len() < MOST_WARNINGS => self.warnings.push((text, name.clone(), 1)),
+                None => self.further_warnings += 1,
+            }
+        }
+    }
+
+    /// The restoration of all processes' parts, with these arrays.
+    pub(super) fn conclude(
+        self,
+        x: Array<T>,
+        unexplained: Array<T>,
+        spent: Duration,
+        group: &Group,
+    ) -> Result<Restoration<T>> {
+        let first = self.first.ok_or_else(|| Error::invalid("the data have no finite sample"))?;
+        let mut report = self.report.unwrap_or_else(|| first.report.clone());
+        let worded = |(text, name, count): (String, String, usize)| match count {
+            1 => format!("{name}: {text}"),
+            _ => text,
+        };
+        report.warnings = self.warnings.into_iter().map(worded).collect();
+        if self.further_warnings > 0 {
+            report.warnings.push(format!("other frames have {} more such warnings", self.further_warnings));
+        }
+        if let Some((frame, status)) = self.skipped {
+            let warning =
+                format!("from frame {} on, frames were not begun, and are as they were given", frame + 1);
+            absorb(&mut report, status, vec![warning]);
+        }
+        absorb_others(Some(&mut report), group)?;
+        self.tally.joined(group).write(&mut report);
+        report.single_precision_iterations =
+            group.totals([self.single_precision_iterations as f64])[0] as usize;
+        report.duality_gap = None;
+        report.seconds = spent.as_secs_f64();
+        let channels = self.channels.iter().filter(|_| self.split.channel.is_some());
+        let channels = channels.map(|found| found.unwrap_or(ChannelFindings::BLANK)).collect();
+        Ok(Restoration { x, unexplained, report, channels, split: self.split, ..first })
+    }
+}
