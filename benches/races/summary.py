@@ -6,7 +6,7 @@ from html import escape
 
 from races import Finding, table
 
-LEFT, SPAN, ROW, MOST = 420, 380, 24, 100
+LEFT, SPAN, ROW, MOST = 490, 380, 24, 100
 
 
 def digits(value: float) -> str:
