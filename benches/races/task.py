@@ -53,5 +53,5 @@ def race(programs: Path, rounds: int) -> list[Finding]:
     if psnr(x, truth) < psnr(lucy, truth):
         sys.exit("majorant's result is the worse one, so the times do not compare.")
     return [
-        Finding("`deblur` on 1024², against 50 of Richardson-Lucy", min(theirs) / best, 1, is_speedup=True)
+        Finding("`deblur` on 1024², against 50 of Richardson-Lucy", min(theirs) / best, 3, is_speedup=True)
     ]

@@ -78,6 +78,15 @@ class Restoration(Result):
     """The weight of the penalty. Given back, it gives the same image."""
     delta: float | None
     noise_sigma: float
+    noise: Mapping[str, Any]
+    """Its `kind`, `sigma`, `gain`, `zero` and `correlation`."""
+    screening: Mapping[str, int]
+    """The numbers of samples that were not fitted, by kind."""
+    background: float | None
+    psf_width: float | None
+    """The share of its width that the PSF kept."""
+    corrections: list[str]
+    """What was found and done, in words."""
     center: float | None
     """The bin of a scan's axis of rotation."""
     channels: list[Mapping[str, Any]]

@@ -7,20 +7,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Precision, from_front, is_single, numbers, real, wants_single
+from ._arrays import Precision, ShapeLike, from_front, is_single, numbers, real, wants_single
 from ._files import Loaded
+from ._operator import as_operator
 from ._results import Restoration
 from ._session import Path, RunOptions, announce, run
 
-__all__ = ["ct", "deblur", "denoise", "pet"]
+__all__ = ["ct", "deblur", "denoise", "pet", "recover"]
 
 
 class TaskOptions(RunOptions, total=False):
     """The command line's flags of the same names, with the same defaults."""
 
     weight: float | Sequence[float] | Literal["auto"] | None
-    noise: Literal["gaussian", "poisson", "compressed"] | None
+    noise: Literal["auto", "gaussian", "poisson", "compressed"] | None
     noise_sigma: float | None
+    mask: ArrayLike | Literal["auto", "none"] | None
+    background: ArrayLike | Literal["auto", "none"] | None
     penalty: str | None
     delta: float | None
     bounds: tuple[float | None, float | None] | None
@@ -45,7 +48,16 @@ def restore(
     options |= {key: real(key, array, single) for key, array in arrays.items() if array is not None}
     if psfs is not None:
         options["psf"] = [real("psf", psf, single) for psf in psfs]
-    options["channels"] = from_front(options.get("channels"), data.ndim)
+    for key in ("mask", "background"):
+        if not isinstance(options.get(key), str | None):
+            given = numbers(key, options.pop(key))
+            is_level = key == "background" and given.ndim == 0
+            options |= {"_level": float(given)} if is_level else {f"_{key}": real(key, given, single)}
+    ndim = data.ndim
+    if "operator" in options:
+        ndim = len(options["operator"].domain)
+        options["operator"] = options["operator"]._built(single)
+    options["channels"] = from_front(options.get("channels"), ndim)
     if isinstance(options.get("weight"), str) and options["weight"] == "auto":
         options["weight"] = None
     report, (x, unexplained) = run(lambda settings: _native.restore(task, single, data, settings), options)
@@ -64,7 +76,7 @@ def described(y: ArrayLike, axes: str | None, options: Mapping[str, Any]) -> dic
         if fields["axes"] is None and options.get("channels") is None:
             settings["channels"] = y.metadata.channel_axis
         if options.get("spacing") is None:
-            settings["spacing"] = _native.spacing(fields, y.array.shape)
+            settings["spacing"] = _native.spacing(fields, y.array.shape, None)
         settings["axes"] = fields["axes"]
     return settings
 
@@ -74,13 +86,14 @@ def deblur(
     psf: ArrayLike | Sequence[ArrayLike],
     *,
     axes: str | None = None,
+    psf_spacing: Sequence[float] | None = None,
     boundary: Literal["extend", "reflect", "periodic", "zero"] | None = None,
     **options: Unpack[TaskOptions],
 ) -> Restoration:
     """Removes a known blur from a signal, a picture or a volume. The result has the shape and units of `y`.
 
     `psf` has the spatial axes of `y`, and its centre at the index `n // 2`. It is scaled to sum 1. A list of
-    arrays has one for each channel.
+    arrays has one for each channel. `psf_spacing` gives its steps in the unit of `spacing`, if they differ.
     `boundary` says what lies beyond the frame; by default, more of the scene. See `denoise` for
     `axes` and the `options`.
 
@@ -98,7 +111,15 @@ def deblur(
         and all(np.ndim(one) and hasattr(one, "__array__") for one in psf)
     )
     psfs: Any = psf if is_list else [psf]
-    return restore("deblur", y, {}, psfs, boundary=boundary, **settings)
+    if (
+        isinstance(y, Loaded)
+        and isinstance(psfs[0], Loaded)
+        and psfs[0].metadata.pixel_size
+        and options.get("spacing") is None
+    ):
+        fields = vars(y.metadata) | {"axes": settings["axes"]}
+        psf_spacing = psf_spacing or _native.spacing(fields, y.array.shape, psfs[0].metadata.pixel_size)
+    return restore("deblur", y, {}, psfs, psf_spacing=psf_spacing, boundary=boundary, **settings)
 
 
 def denoise(y: ArrayLike, *, axes: str | None = None, **options: Unpack[TaskOptions]) -> Restoration:
@@ -110,8 +131,11 @@ def denoise(y: ArrayLike, *, axes: str | None = None, **options: Unpack[TaskOpti
     Every task takes these `options`:
 
     - `weight`: larger is smoother; a list has one for each channel. By default it is chosen from the data.
-    - `noise`: "gaussian", "poisson", or "compressed" for a picture that was read from a JPEG file.
+    - `noise`: by default it is found. Else "gaussian", "poisson", or "compressed" for a picture that was
+      read from a JPEG file.
     - `noise_sigma`: the deviation of noise that is not Poisson's, if you know it.
+    - `mask`: "auto" leaves out hot pixels, margins and the like; "none"; or an array that is true there.
+    - `background`: "auto", "none", a level or an array. `deblur` keeps its result above it.
     - `penalty`: "hyperbolic", "tv", "l2-l0", or any other that `majorant deblur --help` lists, such as
       "huber"; `delta`: the difference above which it sees an edge.
     - `bounds`: `(low, high)`, either of which may be `None`. By default the result is not negative if `y` is
@@ -128,6 +152,26 @@ def denoise(y: ArrayLike, *, axes: str | None = None, **options: Unpack[TaskOpti
     (True, 1, True)
     """
     return restore("denoise", y, {}, **described(y, axes, options))
+
+
+def recover(
+    y: ArrayLike, operator: object, domain: ShapeLike | None = None, **options: Unpack[TaskOptions]
+) -> Restoration:
+    """Recovers `x` from `operator @ x + noise`, with the automatic weight.
+
+    `operator` and `domain` are whatever `as_operator` takes. The noise is taken to be white and Gaussian,
+    and the result has no bounds, unless the `options` say otherwise; see `denoise`.
+
+    >>> x = np.repeat([0.0, 10.0, 4.0], 40)
+    >>> matrix = np.random.default_rng(0).normal(size=(90, 120))
+    >>> y = matrix @ x + np.random.default_rng(1).normal(size=90)
+    >>> recover(y, matrix, noise_sigma=1).x[[20, 60, 100]].round() + 0
+    array([ 0., 10.,  4.])
+    """
+    ours = as_operator(operator, domain)
+    data = numbers("y", y)
+    data = data.reshape(ours.codomain) if data.ndim == 1 and data.size == ours.shape[0] else data
+    return restore("recover", data, {}, operator=ours, **options)
 
 
 def ct(

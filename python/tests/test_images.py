@@ -14,7 +14,7 @@ def test_a_loaded_hyperstack_gives_the_commands_file(command, tmp_path, y, psf):
     stack = np.stack([[[y * (1 + c) + z + t for c in range(2)] for z in range(3)] for t in range(2)])
     said = {"axes": "TZCYX", "spacing": 3, "unit": "um", "Labels": ["<a&b>", "c"] * 6}
     tifffile.imwrite(tmp_path / "y.tif", stack.astype("u2"), imagej=True, metadata=said)
-    psfs = [psf[None], psf[None, 1:-1, 1:-1]]
+    psfs = [psf[None], psf[None] ** 2]
     np.save(tmp_path / "a", psfs[0]), np.save(tmp_path / "b", psfs[1])
     assert command("deblur y.tif --psf a.npy --psf b.npy -o theirs.tif").returncode == 0
     image = mj.load(tmp_path / "y.tif")

@@ -131,3 +131,25 @@ def test_files_keep_their_precision(y, tmp_path):
         mj.write(tmp_path / "a.png", -colour, channels=0)
     mj.write(tmp_path / "a.png", colour, channels=0)
     assert np.array_equal(mj.read(tmp_path / "a.png"), np.moveaxis(colour.round(), 0, -1))
+
+
+def test_a_mask_and_a_background_give_the_command_lines_result(command, tmp_path, y, psf):
+    mask = np.zeros(y.shape, bool)
+    mask[5:8, 9] = True
+    for name, array in {"y": y, "psf": psf, "mask": mask}.items():
+        np.save(tmp_path / name, array)
+    run = command("deblur y.npy --psf psf.npy --mask mask.npy --background 18 -o x.npy")
+    result = mj.deblur(y, psf, mask=mask, background=18)
+    assert run.returncode == 0 and np.array_equal(np.load(tmp_path / "x.npy"), result)
+    assert result.screening["masked"] == 3 and result.background == 18 and result.x.min() >= 18
+    with pytest.raises(ValueError, match="mask"):
+        mj.denoise(y, mask=mask[1:])
+
+
+def test_an_operator_of_ones_own_gets_a_weight_near_the_best():
+    noise = np.random.default_rng(0)
+    x, matrix = np.repeat([0.0, 10.0, 4.0, 7.0], 50), noise.normal(size=(150, 200))
+    y = matrix @ x + 8 * noise.normal(size=150)
+    found = mj.recover(y, matrix, noise_sigma=8)
+    others = (mj.recover(y, matrix, weight=factor * found.weight) for factor in (1 / 16, 1 / 4, 4, 16))
+    assert np.linalg.norm(found.x - x) < 1.5 * min(np.linalg.norm(other.x - x) for other in others)

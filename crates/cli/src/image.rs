@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use majorant::io::{self, JointWriter, Metadata, SampleType, SlabReader, SlabWriter};
-use majorant::tasks::{ImageTask, Noise, TypicalFrame};
-use majorant::{Array, Axes, AxisKind, Context, ErrorKind, Group, Real, Result, Shape};
+use majorant::tasks::{Background, ImageTask, Noise, SampleMask, TypicalFrame};
+use majorant::{Array, Axes, AxisKind, Context, Error, ErrorKind, Group, Real, Result, Shape};
 
 use crate::cluster;
 use crate::session::Session;
@@ -20,6 +20,63 @@ pub(crate) struct Reading {
     /// The columns of a table to restore, by name or by number from 1 [default: all but the times]
     #[arg(long, value_name = "NAME|N", value_delimiter = ',')]
     column: Vec<String>,
+    /// The samples to leave out besides NaN: those that the instrument cannot have made, none, or those where a file is not zero
+    #[arg(long, value_name = "auto|none|FILE", default_value = "auto")]
+    mask: PathBuf,
+    /// The sky or the camera's offset, below which the result stays nowhere; deblur finds it
+    #[arg(long, value_name = "auto|none|LEVEL|FILE", default_value = "auto", allow_negative_numbers = true)]
+    background: PathBuf,
+}
+
+/// The arrays that `--mask` and `--background` name, if they name files.
+pub(crate) struct Maps<T>([Option<Array<T>>; 2]);
+
+impl Reading {
+    /// Reads those files for an `image`.
+    pub(crate) fn maps<T: Real>(&self, image: &mut Image<T>) -> Result<Maps<T>> {
+        let mut load = |flag: &str, source: &Path, is_word: bool| {
+            if is_word || ["auto", "none"].map(Path::new).contains(&source) {
+                return Ok(None);
+            }
+            let loaded = io::load::<T>(source).map_err(|error| error.within(flag))?;
+            image.files.push(source.into());
+            image.warnings.extend(loaded.warnings);
+            Ok::<_, Error>(Some(loaded.array))
+        };
+        Ok(Maps([
+            load("--mask", &self.mask, false)?,
+            load("--background", &self.background, self.level().is_some())?,
+        ]))
+    }
+
+    fn level(&self) -> Option<f64> {
+        self.background.to_str()?.parse().ok()
+    }
+
+    /// The files that the flags may name.
+    pub(crate) fn files(&self) -> [PathBuf; 2] {
+        [self.mask.clone(), self.background.clone()]
+    }
+
+    /// `task` with the mask and the background.
+    pub(crate) fn apply<'a, T: Real, K: ImageTask<'a, T>>(
+        &self,
+        task: K,
+        Maps([mask, background]): &'a Maps<T>,
+    ) -> K {
+        let mask = match mask {
+            Some(mask) => SampleMask::Given(mask),
+            None if self.mask == Path::new("none") => SampleMask::None,
+            None => SampleMask::Auto,
+        };
+        let background = match (background, self.level()) {
+            (Some(map), _) => Background::Map(map),
+            (_, Some(level)) => Background::Level(level),
+            _ if self.background == Path::new("none") => Background::None,
+            _ => Background::Auto,
+        };
+        task.mask(mask).background(background)
+    }
 }
 
 /// An image whose header has been read.
@@ -65,7 +122,7 @@ impl<T: Real> Image<T> {
         let has_bytes = self.metadata.sample_type() == Some(SampleType::U8);
         let is_jpeg =
             has_bytes && io::contents(&self.files[0]).is_ok_and(|contents| contents.format == "JPEG");
-        if is_jpeg { Noise::Compressed } else { Noise::Gaussian }
+        if is_jpeg { Noise::Compressed } else { Noise::Auto }
     }
 
     /// Runs `task` with the flags' settings, writes the result and reports on it.

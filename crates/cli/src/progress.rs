@@ -1,5 +1,6 @@
 //! Progress on standard error: a bar on a terminal, and else an occasional line.
 
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
@@ -35,8 +36,15 @@ pub(crate) fn count<T: Real>(total: usize) -> impl FnMut(&Iteration<'_, T>) {
 
 /// A watcher that shows the latest stage of the work before a solve.
 pub(crate) fn stages() -> impl Fn(&str) + Send + Sync {
-    let spinner = placed(ProgressBar::new_spinner());
-    move |stage| spinner.set_message(stage.to_owned())
+    let (spinner, clock, due) = (placed(ProgressBar::new_spinner()), Instant::now(), Mutex::new(LINE));
+    move |stage| {
+        let (now, mut due) = (clock.elapsed(), due.lock().unwrap_or_else(PoisonError::into_inner));
+        if spinner.is_hidden() && now >= *due {
+            *due = now + LINE + now / 10;
+            tell(format_args!("after {:.0} s: {stage}", now.as_secs_f64()));
+        }
+        spinner.set_message(stage.to_owned());
+    }
 }
 
 /// `bar`, which leaves no trace; or a hidden one in any process but the first.

@@ -15,8 +15,8 @@ pub(crate) struct Model {
     /// The weight of the penalty: larger is smoother; a list has one for each channel
     #[arg(long, value_name = "auto|W,…", default_value = "auto", value_parser = weight, allow_negative_numbers = true)]
     weight: Weight,
-    /// The kind of noise [default: gaussian; compressed for a JPEG picture; poisson for pet]
-    #[arg(long, value_name = "gaussian|poisson|compressed")]
+    /// The kind of noise [default: auto; compressed for a JPEG picture]
+    #[arg(long, value_name = "auto|gaussian|poisson|compressed")]
     noise: Option<Noise>,
     /// The deviation of Gaussian noise, if you know it [default: from the data]
     #[arg(long, value_name = "SIGMA", allow_negative_numbers = true)]
@@ -26,7 +26,7 @@ pub(crate) struct Model {
     /// The size of a difference above which it counts as an edge [default: from the data]
     #[arg(long, value_name = "D", allow_negative_numbers = true)]
     delta: Option<f64>,
-    /// The range of the result; either end may be left out [default: 0.. if the data are not negative; none for ct]
+    /// The range of the result; either end may be left out [default: from the background, or 0.. if the data are not negative; none for ct]
     #[arg(long, value_name = "LOW..HIGH|none", value_parser = bounds, allow_hyphen_values = true)]
     bounds: Option<(f64, f64)>,
     /// The axis that holds the colours, counted from 0; picture files say it themselves
@@ -34,7 +34,7 @@ pub(crate) struct Model {
     pub(crate) channels: Option<usize>,
     /// The distance between samples along each spatial axis, such as 3,1,1 [default: the file's, or equal]
     #[arg(long, value_name = "Z,Y,X", value_delimiter = ',', allow_negative_numbers = true)]
-    spacing: Option<Vec<f64>>,
+    pub(crate) spacing: Option<Vec<f64>>,
 }
 
 fn penalty_help() -> String {
@@ -109,7 +109,7 @@ impl Model {
         {
             task = task.channels(channels);
         }
-        let stored = metadata.spacing(shape).filter(|steps| steps.iter().any(|&step| step != steps[0]));
+        let stored = metadata.spacing(shape);
         if let Some(spacing) = self.spacing.as_ref().or(stored.as_ref()) {
             task = task.spacing(spacing);
         }
@@ -158,6 +158,19 @@ pub(crate) fn announce<T: Real>(
         );
         fields.push(("channels", channels.map(|found| json!(found)).collect()));
     }
+    let corrections = restoration.corrections();
+    corrections
+        .iter()
+        .filter(|_| !session.quiet)
+        .for_each(|correction| crate::tell(format_args!("note: {correction}")));
+    let Restoration { noise, screening, background, psf_width, .. } = restoration;
+    fields.extend([
+        ("noise", json!(noise)),
+        ("screening", json!(screening)),
+        ("background", json!(background)),
+        ("psf_width", json!(psf_width)),
+        ("corrections", json!(corrections)),
+    ]);
     let code = session.announce(&restoration.report, &text, fields)?;
     session
         .figure

@@ -139,6 +139,17 @@ impl Metadata {
         self.kinds(shape, self.channel_axis).into_iter().filter_map(step).collect()
     }
 
+    /// The same for another image with that pixel `size`, such as a PSF, if both units are lengths. A size in inches is
+    /// only a printer's setting. Where the other states no depth, it has this one's.
+    pub fn spacing_of(&self, size: &PixelSize, shape: &Shape) -> Option<Vec<f64>> {
+        let own = self.pixel_size.as_ref().filter(|own| own.unit() != "inch" && size.unit() != "inch")?;
+        let ((z, y, x), factor) = (size.steps(), size.metres()? / own.metres()?);
+        let depth = z.map(|z| z * factor).or(own.steps().0);
+        let steps = Vec::from_iter(depth.into_iter().chain([y * factor, x * factor]));
+        self.spacing(shape)
+            .and(self.clone().with_pixel_size(PixelSize::new(&steps, own.unit()).ok()).spacing(shape))
+    }
+
     /// The time from one frame to the next.
     pub fn frame_interval(&self) -> Option<&FrameInterval> {
         self.frame_interval.as_ref()

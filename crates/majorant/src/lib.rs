@@ -74,7 +74,7 @@ pub mod prelude {
     pub use crate::simulate;
     pub use crate::subspace::{MemoryGradient, Mms, Multipliers, PMms};
     #[cfg(feature = "tasks")]
-    pub use crate::tasks::{Ct, Deblur, Denoise, ImageTask, PetScan, Task};
+    pub use crate::tasks::{Ct, Deblur, Denoise, ImageTask, PetScan, Recover, Task};
     pub use crate::{
         Array, Context, Driver, Error, Method, MethodExt, Operator, OperatorExt, Problem, Real, Shape,
         Shaped, Solve, Start, Status, Stop,

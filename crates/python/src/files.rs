@@ -91,11 +91,20 @@ fn metadata(fields: &Bound<'_, PyDict>, shape: &Shape) -> Outcome<Metadata> {
     })
 }
 
-/// The step along each spatial axis, if the description knows all.
+/// The step along each spatial axis, if the description knows all. With the pixel `size` of another image, such
+/// as a PSF, it is that one's, in the description's unit.
 #[pyfunction]
-pub(crate) fn spacing(fields: &Bound<'_, PyDict>, shape: Vec<usize>) -> Outcome<Option<Vec<f64>>> {
+pub(crate) fn spacing(
+    fields: &Bound<'_, PyDict>,
+    shape: Vec<usize>,
+    size: Option<(Vec<f64>, String)>,
+) -> Outcome<Option<Vec<f64>>> {
     let shape = Shape::new(shape)?;
-    Ok(metadata(fields, &shape)?.spacing(&shape))
+    let metadata = metadata(fields, &shape)?;
+    Ok(match size {
+        Some((steps, unit)) => metadata.spacing_of(&PixelSize::new(&steps, &unit)?, &shape),
+        None => metadata.spacing(&shape),
+    })
 }
 
 /// Writes the array, and gives the warnings from that.

@@ -1,6 +1,8 @@
-//! The four tasks.
+//! The tasks.
 
-use majorant::tasks::{Angles, Ct, Deblur, Denoise, ImageTask, PetScan, Task};
+use majorant::tasks::{
+    Angles, Background, Ct, Deblur, Denoise, ImageTask, PetScan, Recover, SampleMask, Task,
+};
 use majorant::{Array, Error};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -8,6 +10,7 @@ use serde_json::json;
 
 use crate::arrays::{Number, lent};
 use crate::failure::Outcome;
+use crate::operator::Operator;
 use crate::options::{Options, required};
 use crate::problem::{Answer, answer};
 use crate::session::{Session, method};
@@ -24,7 +27,8 @@ pub(crate) fn restore(
 }
 
 fn choose<T: Number>(name: &str, y: &Bound<'_, PyAny>, options: &Options<'_>) -> Outcome<Answer> {
-    let job = Job { py: y.py(), y: lent::<T>(y)?, options, session: Session::of_one_run(options)? };
+    let maps = [options.array("_mask")?, options.array("_background")?];
+    let job = Job { py: y.py(), y: lent::<T>(y)?, maps, options, session: Session::of_one_run(options)? };
     match name {
         "denoise" => job.run(on_image(Denoise::new(), options)?),
         "deblur" => {
@@ -34,7 +38,12 @@ fn choose<T: Number>(name: &str, y: &Bound<'_, PyAny>, options: &Options<'_>) ->
             if let Some(boundary) = options.parsed("boundary")? {
                 task = task.boundary(boundary);
             }
-            job.run(task)
+            let spacing: Option<Vec<f64>> = options.get("psf_spacing", "a number for each axis")?;
+            job.run(if let Some(spacing) = spacing { task.psf_spacing(&spacing) } else { task })
+        }
+        "recover" => {
+            let operator = required(options.object("operator")?, "operator")?;
+            job.run(Recover::new(operator.cast::<Operator>().map_err(PyErr::from)?.get().shared::<T>()?))
         }
         "ct" => {
             let (flat, dark) = (options.array("flat")?, options.array("dark")?);
@@ -61,7 +70,7 @@ fn choose<T: Number>(name: &str, y: &Bound<'_, PyAny>, options: &Options<'_>) ->
                 count("size")?,
             ))
         }
-        _ => Err(Error::argument("the task", name, "deblur, denoise, ct or pet").into()),
+        _ => Err(Error::argument("the task", name, "deblur, denoise, recover, ct or pet").into()),
     }
 }
 
@@ -86,13 +95,36 @@ fn angles(options: &Options<'_>) -> Outcome<Angles> {
 struct Job<'a, 'py, T> {
     py: Python<'py>,
     y: Array<T>,
+    /// The mask and the background, if they are arrays.
+    maps: [Option<Array<T>>; 2],
     options: &'a Options<'py>,
     session: Session,
 }
 
 impl<T: Number> Job<'_, '_, T> {
     fn run<'t, K: Task<'t, T> + Sync>(&'t self, mut task: K) -> Outcome<Answer> {
-        let Self { py, y, options, session } = self;
+        let Self { py, y, maps: [mask, background], options, session } = self;
+        task = task.mask(match (mask, options.text("mask")?.as_deref()) {
+            (Some(mask), _) => SampleMask::Given(mask),
+            (_, None | Some("auto")) => SampleMask::Auto,
+            (_, Some("none")) => SampleMask::None,
+            (_, Some(other)) => {
+                return Err(Error::argument("mask", other, "'auto', 'none' or an array").into());
+            }
+        });
+        task = task.background(
+            match (background, options.number("_level")?, options.text("background")?.as_deref()) {
+                (Some(map), ..) => Background::Map(map),
+                (_, Some(level), _) => Background::Level(level),
+                (.., None | Some("auto")) => Background::Auto,
+                (.., Some("none")) => Background::None,
+                (.., Some(other)) => {
+                    return Err(
+                        Error::argument("background", other, "'auto', 'none', a level or an array").into()
+                    );
+                }
+            },
+        );
         if let Some(weight) = options.get("weight", "a number or 'auto'")? {
             task = task.weight(weight);
         }
@@ -134,6 +166,11 @@ impl<T: Number> Job<'_, '_, T> {
         for (name, value) in ["weight", "delta", "noise_sigma", "center"].into_iter().zip(figures) {
             object[name] = value.into();
         }
+        object["noise"] = json!(done.noise);
+        object["screening"] = json!(done.screening);
+        object["background"] = done.background.into();
+        object["psf_width"] = done.psf_width.into();
+        object["corrections"] = done.corrections().into();
         object["channels"] = json!(done.channels);
         answer(*py, object, [Some(done.x), Some(done.unexplained)])
     }

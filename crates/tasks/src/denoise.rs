@@ -2,15 +2,14 @@
 
 use std::sync::Arc;
 
-use majorant_core::{Array, Driver, Precision, Real, Result, Shape, Stop, precompiled};
+use majorant_core::{Array, Context, Driver, Operator, Precision, Real, Result, Shape, Stop, precompiled};
 use majorant_operators::Identity;
 
-use super::measured::Measured;
-use super::picture::{self, Imaging};
-use super::recipe::Model;
+use super::forward::{ForwardModel, Optics};
 use super::series::{ByParts, Parts, Restore, Split};
+use super::stages::{Prepared, with_colours_last};
 use super::task::{Configured, Settings};
-use super::{Restoration, prior};
+use super::{Restoration, regulariser};
 
 /// Removes noise from a signal, a picture or a volume, and fills in the samples that are NaN.
 ///
@@ -38,7 +37,7 @@ impl<'a, T: Real> Configured<'a, T> for Denoise<'a, T> {
     }
 
     fn default_stop(&self) -> Stop {
-        prior::stop(self.settings.prior)
+        regulariser::stop(self.settings.prior)
     }
 
     fn restore(&self, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
@@ -61,17 +60,22 @@ impl<T: Real> ByParts<T> for Denoise<'_, T> {
 
 precompiled! {
     fn restore_part<T>(y: &Array<T>, settings: &Settings<'_, T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
-        picture::restore(y, settings, driver, |_, _, _| Ok(Sharp))
+        with_colours_last(y, settings.channels, |y| Prepared::new(y, Optics::Sharp, settings)?.solve(&Sharp, driver))
     }
 }
 
 struct Sharp;
 
-impl<T: Real> Imaging<T> for Sharp {
-    const FLAT_SHARE: f64 = 0.1;
+impl<T: Real> ForwardModel<T> for Sharp {
+    fn operator(&self, data: &Shape) -> Result<Arc<dyn Operator<T> + '_>> {
+        Ok(Arc::new(Identity::new(data)))
+    }
 
-    fn model<'m>(&self, data: &'m Measured<'m, T>, _: bool) -> Result<Model<'m, T>> {
-        let start = data.values.clone().into_owned();
-        Ok(Model { operator: Arc::new(Identity::new(start.shape())), data, start })
+    fn start(&self, _: &dyn Operator<T>, y: &Array<T>, _: &Context) -> Result<Array<T>> {
+        Ok(y.clone())
+    }
+
+    fn of_block(&self) -> Option<Box<dyn ForwardModel<T> + '_>> {
+        Some(Box::new(Self))
     }
 }

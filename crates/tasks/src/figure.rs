@@ -53,6 +53,10 @@ impl<T: Real> Restoration<T> {
         if !self.trials.is_empty() {
             figure = figure.chart(self.search());
         }
+        let corrections = self.corrections();
+        if !corrections.is_empty() {
+            figure = figure.title(corrections.join("; "));
+        }
         majorant_store::figures::save(&figure, target.as_ref(), self.x.shape().group())
     }
 

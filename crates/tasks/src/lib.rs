@@ -1,6 +1,8 @@
 //! Ready-made tasks: from measurements to an image, without writing the problem down.
 //!
-//! A task says how the data arose. Its [`Task`] settings all have defaults, the weight included.
+//! A task says how the data arose. Its [`Task`] settings all have defaults, the weight included. It screens the
+//! samples, calibrates noise and background, chooses the weight and solves. Its [`ForwardModel`], [`Regulariser`] and
+//! [`WeightRule`] may be your own.
 //!
 //! ```
 //! use majorant::prelude::*;
@@ -13,35 +15,46 @@
 //! # Ok::<(), Error>(())
 //! ```
 
+mod audit;
+mod blur;
+mod calibration;
 mod ct;
 mod deblur;
 mod denoise;
 #[cfg(feature = "plot")]
 mod figure;
+mod forward;
+mod maps;
 mod measured;
 mod mistakes;
-mod noise;
-mod noise_level;
-mod path;
 mod pet;
-mod picture;
-mod prior;
 mod psf;
 mod recipe;
+mod recover;
+mod regulariser;
 mod restoration;
+mod screening;
 mod series;
 mod sizes;
+mod stages;
+mod statistics;
 mod tally;
 mod task;
 mod weight;
+mod whittle;
 
+pub use calibration::{Background, Noise, NoiseModel};
 pub use ct::{Angles, Ct, TypicalSlice};
 pub use deblur::{Deblur, DeblurBoundary};
 pub use denoise::Denoise;
+pub use forward::ForwardModel;
 pub use majorant_spec::PenaltyKind;
-pub use noise::Noise;
 pub use pet::PetScan;
+pub use recover::Recover;
+pub use regulariser::Regulariser;
 pub use restoration::{ChannelFindings, Restoration, Trial};
+pub use screening::{SampleMask, Screening};
 pub use series::{ImageTask, TypicalFrame};
 pub use sizes::check_psf_size;
 pub use task::Task;
+pub use weight::{LeastRisk, Search, WeightRule};

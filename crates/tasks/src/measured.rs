@@ -11,6 +11,25 @@ pub(super) struct Measured<'y, T: Real> {
     pub(super) values: Cow<'y, Array<T>>,
     /// One where a sample was measured and zero where it is missing, unless none is.
     pub(super) known: Option<Array<T>>,
+    pub(super) ceiling: Option<Ceiling<T>>,
+}
+
+/// Missing samples that are known to reach a level.
+#[derive(Clone, Debug)]
+pub(super) struct Ceiling<T> {
+    pub(super) level: f64,
+    /// That level at those samples. Elsewhere it is below any mean.
+    pub(super) least_means: Array<T>,
+}
+
+impl<T: Real> Ceiling<T> {
+    /// For the samples of `y` at these `places`.
+    pub(super) fn new(level: f64, y: &Array<T>, places: &[usize]) -> Result<Self> {
+        let least = range_of(y, Some).0;
+        let mut least_means = Array::filled(y.shape(), T::of(least - (level - least)))?;
+        places.iter().for_each(|&place| least_means[place] = T::of(level));
+        Ok(Self { level, least_means })
+    }
 }
 
 impl<'y, T: Real> Measured<'y, T> {
@@ -18,7 +37,7 @@ impl<'y, T: Real> Measured<'y, T> {
     pub(super) fn new(y: Cow<'y, Array<T>>) -> Result<Self> {
         let group = y.shape().group();
         if !group.any(y.iter().any(|value| !value.is_finite())) {
-            return Ok(Self { values: y, known: None });
+            return Ok(Self { values: y, known: None, ceiling: None });
         }
         // Each process's first and last finite sample.
         let mut ends = vec![[f64::NAN; 2]; group.count()];
@@ -34,7 +53,56 @@ impl<'y, T: Real> Measured<'y, T> {
             last
         });
         let known = y.map(|value| if value.is_finite() { T::ONE } else { T::ZERO });
-        Ok(Self { values: Cow::Owned(values), known: Some(known) })
+        Ok(Self { values: Cow::Owned(values), known: Some(known), ceiling: None })
+    }
+
+    pub(super) fn with_ceiling(self, ceiling: Option<Ceiling<T>>) -> Self {
+        Self { ceiling, ..self }
+    }
+
+    /// Takes `levels` off the samples, and off what is known of those that are missing.
+    pub(super) fn subtract(&mut self, levels: &Array<T>) {
+        let least_means = self.ceiling.iter_mut().map(|ceiling| &mut ceiling.least_means);
+        for array in least_means.chain([self.values.to_mut()]) {
+            array.iter_mut().zip(levels.iter()).for_each(|(y, &level)| *y -= level);
+        }
+    }
+
+    /// The values, with NaN for those that are missing.
+    pub(super) fn with_gaps(&self) -> Array<T> {
+        let mut values = self.values.clone().into_owned();
+        (0..values.len())
+            .filter(|&place| !self.is_known(place))
+            .for_each(|place| values[place] = T::of(f64::NAN));
+        values
+    }
+
+    /// By how much the data exceed `zero`. Those that do not become zero.
+    pub(super) fn above(mut self, zero: f64) -> Self {
+        if zero != 0.0 || self.range().0 < 0.0 {
+            self.values.to_mut().iter_mut().for_each(|y| *y = (*y - T::of(zero)).max(T::ZERO));
+            if let Some(ceiling) = &mut self.ceiling {
+                ceiling.level -= zero;
+                ceiling.least_means.iter_mut().for_each(|mean| *mean -= T::of(zero));
+            }
+        }
+        self
+    }
+
+    /// The values, with each gap bridged by a line along the rows; unless the gaps are many, or long, or beside a value above `limit`.
+    pub(super) fn inpainted(&self, limit: f64) -> Option<Array<f64>> {
+        const LONGEST_GAP: usize = 4;
+        const MOST_MISSING: f64 = 0.03;
+        let (mut values, known) = (self.values.cast::<f64>(), Vec::from_iter(self.samples()));
+        for pair in known.windows(2) {
+            let ((first, a), (last, b)) = (pair[0], pair[1]);
+            if last - first > LONGEST_GAP + 1 || (last - first > 1 && a.max(b) > limit) {
+                return None;
+            }
+            (first + 1..last)
+                .for_each(|i| values[i] = a + (b - a) * (i - first) as f64 / (last - first) as f64);
+        }
+        (known.len() as f64 >= (1.0 - MOST_MISSING) * values.len() as f64).then_some(values)
     }
 
     pub(super) fn is_known(&self, index: usize) -> bool {
@@ -61,10 +129,7 @@ impl<'y, T: Real> Measured<'y, T> {
 
     /// The least and the largest sample.
     pub(super) fn range(&self) -> (f64, f64) {
-        let widen = |(low, high): (f64, f64), value: &T| (low.min(value.to_f64()), high.max(value.to_f64()));
-        let (low, high) = self.values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen);
-        let [negated, high] = self.values.shape().group().maxima([-low, high]);
-        (-negated, high)
+        range_of(&self.values, Some)
     }
 
     /// The sums of `parts(y)` over the measured samples of all processes.
@@ -81,18 +146,27 @@ impl<'y, T: Real> Measured<'y, T> {
         Ok(values)
     }
 
-    /// A count of the missing samples, if there are any.
-    pub(super) fn warning(&self) -> Option<String> {
-        let total = self.known.as_ref()?.shape().whole().size();
-        let missing = total - self.totals(|_| [1.0])[0] as usize;
-        Some(format!("{missing} of the {total} samples are NaN or infinite, and were left out of the fit"))
-    }
-
     /// The block of these extents that begins at `corner`, in every process.
     pub(super) fn cropped(&self, corner: &[usize], dims: &[usize]) -> Result<Measured<'static, T>> {
         let known = self.known.as_ref().map(|known| known.gathered(corner, dims)).transpose()?;
-        Ok(Measured { values: Cow::Owned(self.values.gathered(corner, dims)?), known })
+        Ok(Measured { values: Cow::Owned(self.values.gathered(corner, dims)?), known, ceiling: None })
     }
+}
+
+/// The least and the largest of the finite values that `pick` gives for the whole of an array.
+pub(super) fn range_of<T: Real>(values: &Array<T>, pick: impl Fn(f64) -> Option<f64>) -> (f64, f64) {
+    let picked = values.iter().filter_map(|value| pick(value.to_f64())).filter(|value| value.is_finite());
+    let widen = |(low, high): (f64, f64), value: f64| {
+        (if value < low { value } else { low }, if value > high { value } else { high })
+    };
+    let (low, high) = picked.fold((f64::INFINITY, f64::NEG_INFINITY), widen);
+    let [negated, high] = values.shape().group().maxima([-low, high]);
+    (-negated, high)
+}
+
+/// How many there are in the whole of an array, of what this process has so many.
+pub(super) fn count<T: Real>(values: &Array<T>, own: usize) -> usize {
+    values.shape().group().totals([own as f64])[0] as usize
 }
 
 /// The deviation of some values. Constant ones have no scale but their level, and zeros none at all.

@@ -8,11 +8,11 @@ use majorant_core::{
 };
 use majorant_operators::Pet;
 
+use super::calibration::{noise_of, require_counts};
 use super::measured::{Measured, contrast};
-use super::noise_level::{Level, require_counts};
 use super::recipe::{Model, Recipe};
 use super::task::{Configured, Settings};
-use super::{Noise, Restoration, sizes};
+use super::{Noise, NoiseModel, Restoration, mistakes, sizes};
 
 /// The iterations of expectation-maximisation that make the start.
 const WARM_UP: usize = 12;
@@ -45,11 +45,12 @@ pub struct PetScan<'a, T: Real> {
 impl<T: Real> PetScan<'_, T> {
     /// The reconstruction of `size` × `size` pixels in a ring of `detectors`, whose `radius` is in pixels.
     pub fn new(detectors: usize, radius: f64, size: usize) -> Self {
-        Self { detectors, radius, size, settings: Settings { noise: Noise::Poisson, ..Settings::default() } }
+        Self { detectors, radius, size, settings: Settings::default() }
     }
 
     /// Refuses counts of a shape that is not the ring's, and settings that mean nothing here.
     fn check(&self, counts: &Shape) -> Result<()> {
+        self.settings.refuse_maps()?;
         if let Some(axis) = self.settings.channels {
             return Err(Error::argument("the colour axis", axis, "none: counts have no colours"));
         }
@@ -74,13 +75,14 @@ impl<T: Real> PetScan<'_, T> {
         Err(Error::argument("the shape of the counts", counts, expected))
     }
 
-    /// The level of the noise. Whole numbers are taken to be counts as they were detected.
-    fn level(&self, data: &Measured<'_, T>) -> Result<Level> {
-        let level = Level::of(data, &[0], 0.5, &self.settings)?;
-        if level.noise != Noise::Poisson || data.samples().any(|(_, y)| y.fract() != 0.0) {
-            return Ok(level);
-        }
-        Ok(Level { factor: 1.0, sigma: level.sigma / level.factor.sqrt(), ..level })
+    /// The noise. Multiples of one step are taken to be counts as they were detected, in that unit.
+    fn noise(&self, data: &Measured<'_, T>) -> Result<NoiseModel> {
+        let noise = noise_of(data, &[0], &self.settings)?;
+        let step = super::statistics::lattice(&Vec::from_iter(
+            [0.0].into_iter().chain(data.samples().map(|(_, y)| y)),
+        ));
+        let mean = noise.sigma.powi(2) / noise.gain;
+        Ok(if noise.is_poisson() && step > 0.0 { NoiseModel::counts(step, 0.0, mean) } else { noise })
     }
 }
 
@@ -100,7 +102,8 @@ impl<'a, T: Real> Configured<'a, T> for PetScan<'a, T> {
 
 precompiled! {
     fn restore<T>(task: &PetScan<'_, T>, y: &Array<T>, driver: Driver<'_, T>) -> Result<Restoration<T>> {
-        task.recover(y, driver)
+        let noise = if task.settings.noise == Noise::Auto { Noise::Poisson } else { task.settings.noise };
+        PetScan { settings: Settings { noise, ..task.settings.clone() }, ..*task }.recover(y, driver)
     }
 }
 
@@ -115,7 +118,7 @@ impl<T: Real> PetScan<'_, T> {
         if self.settings.noise == Noise::Poisson {
             require_counts(&data)?;
         }
-        let mut warnings: Vec<_> = data.warning().into_iter().collect();
+        let mut warnings: Vec<_> = mistakes::gaps(y).into_iter().collect();
         if 2.0 * self.radius < self.size as f64 {
             let (radius, size) = (self.radius, self.size);
             warnings.push(format!(
@@ -138,12 +141,12 @@ impl<T: Real> PetScan<'_, T> {
             return Err(Error::invalid("no line that meets the image has a finite count"));
         }
 
-        let level = self.level(&data)?;
+        let noise = self.noise(&data)?;
         let mut model = Model { operator: Arc::new(pet), data: &data, start: Array::filled(&image, T::ONE)? };
         // The plan of a method does not depend on the contrast, which only the warm-up tells.
-        Recipe::new(&self.settings, level, 1.0, true)?.check(&model)?;
+        Recipe::new(&self.settings, noise, 1.0, 0.0)?.check(&model)?;
         let is_warm = warm_up(&mut model, &driver, cx)?;
-        let recipe = Recipe::new(&self.settings, level, contrast(&model.start), true)?;
+        let recipe = Recipe::new(&self.settings, noise, contrast(&model.start), 0.0)?;
         // A warm-up that was cut short gives another δ, and so a problem that is not that of any checkpoint.
         let driver = if is_warm { driver } else { driver.without_checkpoints() };
         let choice = recipe.choose(&model, &driver, y.shape().group())?;

@@ -3,18 +3,22 @@
 use std::fmt::Display;
 use std::sync::Arc;
 
-use majorant_core::{Array, Context, Driver, Error, Operator, Real, Result, Shaped, Stop, check};
-use majorant_operators::{DifferenceBoundary, Gradient, Identity};
-use majorant_penalties::{Bounds, IntoPenalty, Penalty, Poisson, Quadratic};
+use majorant_core::{Array, Context, Driver, Error, Operator, Real, Result, Stop, check};
+use majorant_operators::Identity;
+use majorant_penalties::{Bounds, IntoPenalty, Penalty, Poisson, Quadratic, SquaredDistance};
 use majorant_problem::{MethodExt, Problem};
 use majorant_spec::Auto;
 
+use super::forward::ForwardModel;
 use super::measured::Measured;
-use super::noise_level::Level;
+use super::regulariser::{Edges, Regulariser, knee};
 use super::restoration::Choice;
 use super::series::Split;
 use super::task::Settings;
-use super::{Noise, PenaltyKind, Restoration, prior};
+use super::{Noise, NoiseModel, Restoration, Screening};
+
+/// At a weight near the best, a typical edge costs so many variances of the noise.
+const EDGE_COST: f64 = 3.0;
 
 /// `data = operator x + noise`.
 pub(super) struct Model<'m, T: Real> {
@@ -25,24 +29,26 @@ pub(super) struct Model<'m, T: Real> {
 }
 
 /// A task's settings, completed from its data. One recipe serves every part of the data.
+///
+/// Counts, and the unknown with them, are taken from the noise's zero.
+#[derive(Clone)]
 pub(super) struct Recipe<'s, T: Real> {
     pub(super) settings: &'s Settings<'s, T>,
-    pub(super) level: Level,
-    pub(super) delta: f64,
+    pub(super) noise: NoiseModel,
+    /// The default regulariser.
+    pub(super) edges: Edges,
     /// The contrast of the result.
     pub(super) contrast: f64,
     bounds: (f64, f64),
-    /// Whether the whole image repeats beyond its edges.
-    pub(super) is_periodic: bool,
 }
 
 impl<'s, T: Real> Recipe<'s, T> {
-    /// For a result whose values will have about this `contrast`, and by default none below zero if `is_non_negative`.
+    /// For a result whose values will have about this `contrast`, and by default none below `lower`.
     pub(super) fn new(
         settings: &'s Settings<'s, T>,
-        level: Level,
+        noise: NoiseModel,
         contrast: f64,
-        is_non_negative: bool,
+        lower: f64,
     ) -> Result<Self> {
         settings.weight.map_or(Ok(0.0), |weight| check::non_negative("the weight", weight))?;
         if let Some(delta) = settings.delta.filter(|_| !settings.prior.has_delta()) {
@@ -52,71 +58,84 @@ impl<'s, T: Real> Recipe<'s, T> {
                 format_args!("none: the penalty {} has no knee", settings.prior),
             ));
         }
-        let delta =
-            check::positive("delta", settings.delta.unwrap_or(prior::knee(settings.prior, contrast)))?;
-        let bounds =
-            settings.bounds.unwrap_or((if is_non_negative { 0.0 } else { f64::NEG_INFINITY }, f64::INFINITY));
-        Bounds::new(bounds.0, bounds.1)?;
-        if level.noise == Noise::Poisson && (bounds.0 < 0.0 || bounds.1 <= 0.0) {
-            let range = format_args!("{}..{}", bounds.0, bounds.1);
-            return Err(Error::argument(
-                "the range of the result",
-                range,
-                "one from 0 or more to above 0, for Poisson noise",
-            ));
+        let delta = check::positive("delta", settings.delta.unwrap_or(knee(settings.prior, contrast)))?;
+        let (mut lower, upper) = settings.bounds.unwrap_or((lower, f64::INFINITY));
+        Bounds::new(lower, upper)?;
+        if noise.is_poisson() {
+            if settings.bounds.is_some() && (lower < noise.zero.min(0.0) || upper <= noise.zero) {
+                let expected = format_args!("one from 0 or more to above {}, for Poisson noise", noise.zero);
+                return Err(Error::argument(
+                    "the range of the result",
+                    format_args!("{lower}..{upper}"),
+                    expected,
+                ));
+            }
+            lower = lower.max(noise.zero);
         }
-        Ok(Self { settings, level, delta, contrast, bounds, is_periodic: false })
+        let (spacing, has_colours) = (settings.spacing.clone(), settings.channels.is_some());
+        let edges = Edges { kind: settings.prior, delta, spacing, has_colours, is_periodic: false };
+        Ok(Self { settings, noise, edges, contrast, bounds: (lower - noise.zero, upper - noise.zero) })
+    }
+
+    /// The factor on the likelihood of counts. Those that were not announced get the curvature of squares at their mean.
+    fn misfit_weight(&self) -> f64 {
+        let is_found =
+            self.noise.is_poisson() && self.settings.noise == Noise::Auto && self.noise.sigma > 0.0;
+        if is_found { self.noise.sigma.powi(2) / self.noise.gain } else { 1.0 }
+    }
+
+    /// The misfit of one variance of the noise.
+    pub(super) fn noise_scale(&self) -> f64 {
+        if self.noise.is_poisson() {
+            self.misfit_weight() * self.noise.gain
+        } else {
+            self.noise.sigma.powi(2)
+        }
+    }
+
+    fn regulariser(&self) -> &dyn Regulariser<T> {
+        self.settings.regulariser.as_deref().unwrap_or(&self.edges)
     }
 
     /// The problem for `model`, with `y` in place of its data.
     pub(super) fn problem<'p>(
-        &self,
+        &'p self,
         model: &'p Model<'_, T>,
         y: &'p Array<T>,
         weight: f64,
     ) -> Result<Problem<'p, T>> {
-        self.penalised(model, y, self.settings.prior.potential(self.delta)?.weighted(weight)?)
+        self.penalised(model, y, self.regulariser().term(model.start.shape(), self.contrast)?, weight)
     }
 
     fn penalised<'p>(
         &self,
         model: &'p Model<'_, T>,
         y: &'p Array<T>,
-        potential: Penalty<'p, T>,
+        (operator, mut penalty): (Arc<dyn Operator<T> + 'p>, Penalty<'p, T>),
+        weight: f64,
     ) -> Result<Problem<'p, T>> {
-        let mut misfit = match self.level.noise {
-            Noise::Gaussian | Noise::Compressed => Quadratic.around(y),
-            Noise::Poisson => Poisson::new(0.0)?.around(y),
+        let mut misfit = match self.noise.is_poisson() {
+            true => Poisson::new(0.0)?.around(y).weighted(self.misfit_weight())?,
+            false => Quadratic.around(y),
         };
         if let Some(known) = &model.data.known {
             misfit = misfit.weighted_by(known)?;
         }
+        penalty.set_weight(weight * penalty.weight())?;
         let shape = model.start.shape();
-        let groups: Vec<_> = [0].into_iter().chain(self.settings.channels.map(|_| shape.ndim())).collect();
-        let problem = Problem::new(shape)
+        let mut problem = Problem::new(shape)
             .term(Arc::clone(&model.operator), misfit.named("misfit"))?
-            .term(self.gradient(model)?, potential.grouped_over(&groups).named("penalty"))?;
+            .term(operator, penalty.named("penalty"))?;
+        if let Some(ceiling) = &model.data.ceiling {
+            let curvature = if self.noise.is_poisson() { self.misfit_weight() / ceiling.level } else { 1.0 };
+            let shortfall = SquaredDistance::new(Bounds::non_negative())?.around(&ceiling.least_means);
+            problem = problem
+                .term(Arc::clone(&model.operator), shortfall.weighted(curvature)?.named("saturation"))?;
+        }
         match self.bounds {
             (f64::NEG_INFINITY, f64::INFINITY) => Ok(problem),
             (lower, upper) => problem.constraint(Identity::new(shape), Bounds::new(lower, upper)?),
         }
-    }
-
-    /// Differences along all axes but a last one of colours, for a unit length that is the least spacing.
-    fn gradient(&self, model: &Model<'_, T>) -> Result<Gradient> {
-        let shape = model.start.shape();
-        let count = shape.ndim() - usize::from(self.settings.channels.is_some());
-        let gradient = Gradient::new(shape).axes(&(0..count).collect::<Vec<_>>())?;
-        // The scene behind a part of the image is larger than that part, and does not repeat.
-        let wraps = self.is_periodic && shape == model.data.values.shape();
-        let gradient = if wraps { gradient.boundary(DifferenceBoundary::Periodic) } else { gradient };
-        let Some(spacing) = &self.settings.spacing else { return Ok(gradient) };
-        if spacing.len() != count || !spacing.iter().all(|&step| step > 0.0 && step.is_finite()) {
-            let expected = format!("{count} numbers above 0, one for each spatial axis of the result");
-            return Err(Error::argument("the spacing", format_args!("{spacing:?}"), expected));
-        }
-        let least = spacing.iter().copied().fold(f64::INFINITY, f64::min);
-        gradient.spacing(&spacing.iter().map(|step| step / least).collect::<Vec<_>>())
     }
 
     /// Refuses, before any work, a model that the method cannot treat or that cannot fit in memory.
@@ -126,24 +145,15 @@ impl<'s, T: Real> Recipe<'s, T> {
 
     /// The same for `what`, which is as large as `count` such models.
     pub(super) fn check_copies(&self, model: &Model<'_, T>, count: usize, what: impl Display) -> Result<()> {
-        let plan = self.settings.method.plan(&self.problem(model, &model.data.values, 1.0)?)?;
+        let plan = self.settings.method().plan(&self.problem(model, &model.data.values, 1.0)?)?;
         let held = size_of::<T>() * (model.start.len() + model.data.values.len());
         majorant_core::memory::require(plan.bytes().saturating_add(held).saturating_mul(count), what)
     }
 
-    /// A weight near the best: that at which a typical edge of the start costs a few variances of the noise.
-    /// There is none if the start has no edge.
+    /// A weight near the best. There is none if the start has no detail.
     pub(super) fn first_weight(&self, model: &Model<'_, T>, cx: &Context) -> Result<Option<f64>> {
-        let gradient = self.gradient(model)?;
-        let mut differences = Array::<T>::zeros(gradient.codomain())?;
-        gradient.apply(&model.start, &mut differences, cx)?;
-        let sizes = differences.iter().map(|difference| difference.abs().to_f64());
-        let typical = 1.5 * sizes.clone().map(|size| size * size).sum::<f64>() / sizes.sum::<f64>();
-        if typical.is_nan() {
-            return Ok(None);
-        }
-        let cost = self.settings.prior.potential::<f64>(self.delta)?.value(&Array::filled([1], typical)?)?;
-        Ok(Some(3.0 * self.level.factor / cost).filter(|weight| weight.is_normal()))
+        let cost = self.regulariser().typical_cost(&model.start, self.contrast, cx)?;
+        Ok(Some(EDGE_COST * self.noise_scale() / cost).filter(|weight| weight.is_normal()))
     }
 
     /// Where a solve with this weight begins. A nonconvex penalty keeps whatever edges its start has, noise
@@ -155,14 +165,14 @@ impl<'s, T: Real> Recipe<'s, T> {
         weight: f64,
         driver: &Driver<'_, T>,
     ) -> Result<Option<Array<T>>> {
-        if self.settings.prior.is_convex() {
+        if self.settings.prior.is_convex() || self.settings.regulariser.is_some() {
             return Ok(None);
         }
         // The steepest slope of each nonconvex potential is near 1 / (2δ).
-        let knee = prior::knee(PenaltyKind::Hyperbolic, self.contrast);
-        let convex = PenaltyKind::Hyperbolic.potential(knee)?.weighted(weight / (2.0 * self.delta))?;
+        let convex = self.edges.convex(self.contrast).owned_term(model.start.shape())?;
+        let problem = self.penalised(model, y, convex, weight / (2.0 * self.edges.delta))?;
         let driver = driver.assistant(Stop::default().tolerance(3e-2).max_iterations(30));
-        Ok(Some(Auto::new().solve(&self.penalised(model, y, convex)?, &model.start, driver)?.x))
+        Ok(Some(Auto::new().solve(&problem, &model.start, driver)?.x))
     }
 
     /// Solves for the whole unknown of `model`, with the weight that was chosen.
@@ -176,7 +186,7 @@ impl<'s, T: Real> Recipe<'s, T> {
         let start = self.convex_start(model, y, choice.weight, &driver)?;
         let problem = self.problem(model, y, choice.weight)?;
         let start = start.as_ref().unwrap_or(&model.start);
-        let solution = self.settings.method.solve(&problem, start, driver)?;
+        let solution = self.settings.method().solve(&problem, start, driver)?;
 
         let residual = model.residual(&solution.x, given.unwrap_or(&Context::new()))?;
         let mut report = solution.report;
@@ -186,8 +196,14 @@ impl<'s, T: Real> Recipe<'s, T> {
             unexplained: residual,
             report,
             weight: choice.weight,
-            delta: self.settings.prior.has_delta().then_some(self.delta),
-            noise_sigma: self.level.sigma,
+            delta: (self.settings.prior.has_delta() && self.settings.regulariser.is_none())
+                .then_some(self.edges.delta),
+            noise_sigma: self.noise.sigma,
+            noise: self.noise,
+            screening: Screening::default(),
+            background: None,
+            psf_width: None,
+            psf_corrections: Vec::new(),
             center: None,
             trials: choice.trials.clone(),
             channels: Vec::new(),
@@ -197,7 +213,16 @@ impl<'s, T: Real> Recipe<'s, T> {
     }
 }
 
-impl<T: Real> Model<'_, T> {
+impl<'m, T: Real> Model<'m, T> {
+    pub(super) fn new(
+        forward: &'m dyn ForwardModel<T>,
+        data: &'m Measured<'m, T>,
+        cx: &Context,
+    ) -> Result<Self> {
+        let operator = forward.operator(data.values.shape())?;
+        Ok(Self { start: forward.start(&*operator, &data.values, cx)?, operator, data })
+    }
+
     /// The data less what `x` predicts of them, and NaN where they are missing.
     pub(super) fn residual(&self, x: &Array<T>, cx: &Context) -> Result<Array<T>> {
         let mut residual = self.predict(x, cx)?;

@@ -3,6 +3,7 @@
 use majorant_core::{Array, Report};
 
 use super::series::Split;
+use super::{NoiseModel, Screening};
 
 /// The result of a task.
 #[derive(Clone, Debug)]
@@ -20,6 +21,16 @@ pub struct Restoration<T> {
     pub delta: Option<f64>,
     /// The deviation of the noise; for Poisson noise, the root of its mean variance.
     pub noise_sigma: f64,
+    /// All that is known of the noise.
+    pub noise: NoiseModel,
+    /// The samples that were not fitted.
+    pub screening: Screening,
+    /// The level on which the scene stands, if it has one.
+    pub background: Option<f64>,
+    /// For `deblur`, the share of its width that the PSF kept. It is below 1 if the data contradict the PSF.
+    pub psf_width: Option<f64>,
+    /// What was corrected in the PSF, in words.
+    pub(super) psf_corrections: Vec<String>,
     /// The bin of a scan's axis of rotation.
     pub center: Option<f64>,
     /// The weights that were tried, from the largest down. There are none if the weight was given.
@@ -43,16 +54,45 @@ pub struct ChannelFindings {
     pub delta: Option<f64>,
     /// The deviation of the noise.
     pub noise_sigma: f64,
+    /// All that is known of the noise.
+    pub noise: NoiseModel,
+    /// The level on which the scene stands, in the frame that was looked at.
+    pub background: Option<f64>,
 }
 
 impl ChannelFindings {
     /// Those of a channel of which no sample was recorded.
-    pub(super) const BLANK: Self = Self { weight: f64::NAN, delta: None, noise_sigma: f64::NAN };
+    pub(super) fn blank() -> Self {
+        let noise = NoiseModel::white(crate::Noise::Gaussian, f64::NAN, crate::calibration::Trust::Estimate);
+        Self { weight: f64::NAN, delta: None, noise_sigma: f64::NAN, noise, background: None }
+    }
 }
 
 impl<T> Restoration<T> {
+    /// What was found and done, in words. Unlike a warning, none of it needs the user to act.
+    pub fn corrections(&self) -> Vec<String> {
+        let NoiseModel { gain, zero, correlation, .. } = self.noise;
+        let found = [
+            (gain > 0.0).then(|| {
+                format!("the noise is that of counts, with a gain of {gain:.3} from the level {zero:.1}")
+            }),
+            (correlation > 0.0)
+                .then(|| format!("the noise is not white: neighbours correlate by {correlation:.2}")),
+            self.background.map(|level| {
+                format!("the scene stands on a background of {}", super::weight::rounded(level))
+            }),
+        ];
+        let whose = if self.channels.len() > 1 { "in channel 1, " } else { "" };
+        self.screening
+            .corrections()
+            .chain(found.into_iter().flatten().map(|text| format!("{whose}{text}")))
+            .chain(self.psf_corrections.iter().cloned())
+            .collect()
+    }
+
     pub(super) fn findings(&self) -> ChannelFindings {
-        ChannelFindings { weight: self.weight, delta: self.delta, noise_sigma: self.noise_sigma }
+        let Self { weight, delta, noise_sigma, noise, background, .. } = *self;
+        ChannelFindings { weight, delta, noise_sigma, noise, background }
     }
 }
 
@@ -64,8 +104,22 @@ pub struct Trial {
     pub weight: f64,
     /// The residual's energy over that of the noise.
     pub misfit: f64,
+    /// The same where the solution follows the data. It is larger if the noise is uneven, or the operator wrong.
+    pub local_misfit: f64,
     /// The share of the noise that the solution fits: its degrees of freedom for each sample.
     pub freedom: f64,
+    /// The variance of the noise in the solution, over that in the data. It also counts what the operator hides.
+    pub amplification: f64,
+    /// The energy of the solution's change from that of the next larger weight, over that of the noise.
+    pub change: f64,
+}
+
+impl Trial {
+    /// The mean squared error with which it would predict fresh data, in variances of the noise, by generalised
+    /// cross-validation.
+    pub fn risk(&self) -> f64 {
+        self.misfit / (1.0 - self.freedom).powi(2)
+    }
 }
 
 /// A weight, and how it was found.

@@ -3,11 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
-use majorant_core::{Array, Axes, Driver, Precision, Real, Result, Stop};
+use majorant_core::{Array, Axes, Driver, Error, Precision, Real, Result, Stop};
 use majorant_problem::Method;
 use majorant_spec::Auto;
 
-use super::{Noise, PenaltyKind, Restoration};
+use super::{
+    Background, LeastRisk, Noise, NoiseModel, PenaltyKind, Regulariser, Restoration, SampleMask, WeightRule,
+};
 
 pub(crate) use sealed::{Configured, Settings};
 
@@ -23,16 +25,21 @@ mod sealed {
         /// One for each channel, in place of that.
         pub(crate) weights: Option<Vec<f64>>,
         pub(crate) delta: Option<f64>,
-        /// Gaussian or Poisson.
         pub(crate) noise: Noise,
-        pub(crate) is_compressed: bool,
+        /// What was found in another frame: the noise, and the share of its width that the PSF keeps.
+        pub(crate) noise_model: Option<NoiseModel>,
+        pub(crate) psf_width: Option<f64>,
+        pub(crate) mask: SampleMask<'a, T>,
+        pub(crate) background: Background<'a, T>,
+        pub(crate) regulariser: Option<Arc<dyn Regulariser<T> + 'a>>,
+        pub(crate) weight_rule: Arc<dyn WeightRule + 'a>,
         pub(crate) sigma: Option<f64>,
         pub(crate) prior: PenaltyKind,
         pub(crate) bounds: Option<(f64, f64)>,
         pub(crate) axes: Option<Axes>,
         pub(crate) channels: Option<usize>,
         pub(crate) spacing: Option<Vec<f64>>,
-        pub(crate) method: Arc<dyn Method<T> + 'a>,
+        pub(crate) method: Option<Arc<dyn Method<T> + 'a>>,
         pub(crate) precision: Precision,
         pub(crate) watcher: Watcher<'a>,
     }
@@ -57,26 +64,50 @@ impl<T: Real> Default for Settings<'_, T> {
             weight: None,
             weights: None,
             delta: None,
-            noise: Noise::Gaussian,
-            is_compressed: false,
+            noise: Noise::Auto,
+            noise_model: None,
+            psf_width: None,
+            mask: SampleMask::Auto,
+            background: Background::Auto,
+            regulariser: None,
+            weight_rule: Arc::new(LeastRisk),
             sigma: None,
             prior: PenaltyKind::Hyperbolic,
             bounds: None,
             axes: None,
             channels: None,
             spacing: None,
-            method: Arc::new(Auto::new()),
+            method: None,
             precision: Precision::Auto,
             watcher: Arc::new(|_| {}),
         }
     }
 }
 
-impl<T: Real> Settings<'_, T> {
+impl<'a, T: Real> Settings<'a, T> {
+    /// The method that was given, or the automatic one.
+    pub(crate) fn method(&self) -> Arc<dyn Method<T> + 'a> {
+        self.method.clone().unwrap_or_else(|| Arc::new(Auto::new()))
+    }
+
+    /// Refuses a mask and a background, for a task that has its own way with the samples.
+    pub(crate) fn refuse_maps(&self) -> Result<()> {
+        if matches!(self.mask, SampleMask::Given(_))
+            || matches!(self.background, Background::Level(_) | Background::Map(_))
+        {
+            return Err(Error::unsupported(
+                "a scan takes no mask and no background; set samples to NaN to leave them out",
+            ));
+        }
+        Ok(())
+    }
+
     /// Takes what was `found` in other data as given.
     pub(crate) fn pin(&mut self, found: &Restoration<T>) {
         self.weight = Some(found.weight);
         self.delta = found.delta;
+        self.noise_model = Some(found.noise);
+        self.psf_width = found.psf_width;
     }
 }
 
@@ -108,12 +139,10 @@ pub trait Task<'a, T: Real>: Configured<'a, T> {
         self
     }
 
-    /// Says which kind of noise the data have.
+    /// Says which kind of noise the data have. By default that is found.
     #[must_use]
     fn noise(mut self, noise: Noise) -> Self {
-        let is_compressed = noise == Noise::Compressed;
-        self.settings().noise = if is_compressed { Noise::Gaussian } else { noise };
-        self.settings().is_compressed = is_compressed;
+        self.settings().noise = noise;
         self
     }
 
@@ -131,7 +160,36 @@ pub trait Task<'a, T: Real>: Configured<'a, T> {
         self
     }
 
-    /// Keeps the result between two values, which may be infinite. By default it is non-negative if the data are.
+    /// Uses this regulariser in place of the penalty on the gradient.
+    #[must_use]
+    fn regulariser(mut self, regulariser: impl Regulariser<T> + 'a) -> Self {
+        self.settings().regulariser = Some(Arc::new(regulariser));
+        self
+    }
+
+    /// Chooses the weight by this rule.
+    #[must_use]
+    fn weight_rule(mut self, rule: impl WeightRule + 'a) -> Self {
+        self.settings().weight_rule = Arc::new(rule);
+        self
+    }
+
+    /// Says which samples to leave out, besides those that are not finite.
+    #[must_use]
+    fn mask(mut self, mask: SampleMask<'a, T>) -> Self {
+        self.settings().mask = mask;
+        self
+    }
+
+    /// Says on which level the scene stands. By default `deblur` finds it.
+    #[must_use]
+    fn background(mut self, background: Background<'a, T>) -> Self {
+        self.settings().background = background;
+        self
+    }
+
+    /// Keeps the result between two values, which may be infinite. By default it stays above the background, or else
+    /// is non-negative if the data are.
     #[must_use]
     fn bounds(mut self, lower: f64, upper: f64) -> Self {
         self.settings().bounds = Some((lower, upper));
@@ -153,9 +211,11 @@ pub trait Task<'a, T: Real>: Configured<'a, T> {
     }
 
     /// Solves with this method instead of the automatic one. The search for a weight does not use it.
+    ///
+    /// Not every method takes bounds or counts, so no background and no gain are then sought.
     #[must_use]
     fn method(mut self, method: Box<dyn Method<T> + 'a>) -> Self {
-        self.settings().method = method.into();
+        self.settings().method = Some(method.into());
         self
     }
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use majorant::io::{Loaded, Metadata};
+use majorant::io::{Loaded, PixelSize};
 use majorant::simulate::psf;
 use majorant::tasks::{self, DeblurBoundary};
 use majorant::{Array, Error, Real, Result, Shape, io};
@@ -49,25 +49,26 @@ enum Boundary {
     Zero,
 }
 
-/// The PSF that `source` gives for the `image`, or one for each channel of a file that has them.
-fn psfs<T: Real>(source: &Path, image: &mut Image<T>) -> Result<Vec<Array<T>>> {
+/// The PSF that `source` gives for the `image`, or one for each channel of a file that has them; and its pixel size.
+fn psfs<T: Real>(source: &Path, image: &mut Image<T>) -> Result<(Vec<Array<T>>, Option<PixelSize>)> {
     if let Some(sigmas) = source.to_str().and_then(|psf| psf.strip_prefix("gaussian:")) {
         let psf = gaussian(sigmas, image)
             .map_err(|error| error.within(format_args!("--psf {}", source.display())))?;
-        return Ok(vec![psf]);
+        return Ok((vec![psf], None));
     }
     let Loaded { array, metadata, warnings, .. } = io::load::<T>(source)?;
-    image.warnings.extend(warnings.into_iter().chain(other_pixels(&metadata, &image.metadata)));
-    let Some(axis) = metadata.channel_axis() else { return Ok(vec![array]) };
+    image.warnings.extend(warnings);
+    let size = metadata.pixel_size().cloned();
+    let Some(axis) = metadata.channel_axis() else { return Ok((vec![array], size)) };
     let ndim = array.shape().ndim();
     let planes = array
         .permuted(&Vec::from_iter([axis].into_iter().chain((0..ndim).filter(|&other| other != axis))))?;
     // Some programs call the planes of any stack channels.
     if image.spatial_axes() == ndim {
-        return Ok(vec![planes]);
+        return Ok((vec![planes], size));
     }
     let channel = |values: &[T]| Array::new(&planes.shape().dims()[1..], values.to_vec());
-    planes.chunks_exact(planes.shape().stride(0)).map(channel).collect()
+    Ok((planes.chunks_exact(planes.shape().stride(0)).map(channel).collect::<Result<_>>()?, size))
 }
 
 fn gaussian<T: Real>(sigmas: &str, image: &Image<T>) -> Result<Array<T>> {
@@ -81,23 +82,17 @@ fn gaussian<T: Real>(sigmas: &str, image: &Image<T>) -> Result<Array<T>> {
     psf::gaussian(&sigmas)
 }
 
-/// A warning if the PSF was sampled otherwise than the data. A size in inches is only a printer's setting.
-fn other_pixels(psf: &Metadata, data: &Metadata) -> Option<String> {
-    let sizes = psf.pixel_size().zip(data.pixel_size());
-    let (own, theirs) = sizes.filter(|(a, b)| a.unit() == b.unit() && !matches!(a.unit(), "" | "inch"))?;
-    let (own, theirs) = (own.spacing(), theirs.spacing());
-    let differs = own.iter().rev().zip(theirs.iter().rev()).any(|(a, b)| (a / b - 1.0).abs() > 0.02);
-    differs
-        .then(|| format!("the PSF's pixel size is {own:?} and the data's {theirs:?}; it was not resampled"))
-}
-
 impl Command for Deblur {
     fn session(&self) -> &Session {
         &self.session
     }
 
     fn run<T: Real>(&self) -> Result<u8> {
-        self.session.for_each(&self.inputs, &self.psf, |session, source| self.restore::<T>(session, source))
+        self.session.for_each(
+            &self.inputs,
+            &[&self.psf[..], &self.reading.files()].concat(),
+            |session, source| self.restore::<T>(session, source),
+        )
     }
 }
 
@@ -105,17 +100,33 @@ impl Deblur {
     fn restore<T: Real>(&self, session: &Session, source: &Path) -> Result<u8> {
         let cx = session.context()?;
         let (mut image, mut all) = (Image::<T>::open(source, &self.reading, &self.model)?, Vec::new());
+        let mut spacings = Vec::new();
         for psf in &self.psf {
-            all.extend(psfs(psf, &mut image)?);
+            let (more, size) = psfs(psf, &mut image)?;
+            all.extend(more);
+            spacings.push(size.and_then(|size| image.metadata.spacing_of(&size, image.shape())));
             image.files.push(psf.clone());
             image.name += &format!(" with the PSF {}", psf.display());
         }
-        let task = tasks::Deblur::per_channel(&all).boundary(match self.boundary {
+        let mut task = tasks::Deblur::per_channel(&all).boundary(match self.boundary {
             Boundary::Extend => DeblurBoundary::Extend,
             Boundary::Reflect => DeblurBoundary::Reflect,
             Boundary::Periodic => DeblurBoundary::Periodic,
             Boundary::Zero => DeblurBoundary::Zero,
         });
-        image.restore(task, &self.model, session, &cx)
+        spacings.dedup();
+        match &spacings[..] {
+            // `--spacing` has no unit, so it cannot be compared with that of a file.
+            _ if self.model.spacing.is_some() => {}
+            [Some(spacing)] => task = task.psf_spacing(spacing),
+            [_, _, ..] => {
+                return Err(Error::invalid(
+                    "the PSFs' files state different pixel sizes; expected one for all",
+                ));
+            }
+            _ => {}
+        }
+        let maps = self.reading.maps(&mut image)?;
+        image.restore(self.reading.apply(task, &maps), &self.model, session, &cx)
     }
 }

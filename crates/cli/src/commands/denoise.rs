@@ -36,10 +36,11 @@ impl Command for Denoise {
     }
 
     fn run<T: Real>(&self) -> Result<u8> {
-        self.session.for_each(&self.inputs, &[], |session, source| {
+        self.session.for_each(&self.inputs, &self.reading.files(), |session, source| {
             let cx = session.context()?;
-            let image = Image::<T>::open(source, &self.reading, &self.model)?;
-            image.restore(tasks::Denoise::new(), &self.model, session, &cx)
+            let mut image = Image::<T>::open(source, &self.reading, &self.model)?;
+            let maps = self.reading.maps(&mut image)?;
+            image.restore(self.reading.apply(tasks::Denoise::new(), &maps), &self.model, session, &cx)
         })
     }
 }

@@ -7,6 +7,7 @@ mod compare;
 mod deblur;
 mod files;
 mod frontier;
+mod instruments;
 mod kinds;
 mod limits;
 mod methods;

@@ -4,13 +4,15 @@ use std::time::Duration;
 
 use majorant::prelude::*;
 use majorant::simulate::{noise, psf};
+use majorant::tasks::{Background, Noise};
 use majorant::{Group, Result};
 
-use crate::scenes::blocks;
+use crate::scenes::{blocks, blur};
 
 /// Five frames that fade, of a bright channel and a dim one.
 fn series() -> Array<f64> {
-    let picture = blocks(&[30, 28]);
+    let sharp = blocks(&[30, 28]);
+    let picture = blur(sharp.shape(), Boundary::Reflect).forward(&sharp).unwrap();
     let mean =
         |i: &[usize]| (20.0 + picture[i[1] * 28 + i[2]]) * 0.9_f64.powi(i[0] as i32) * [10.0, 0.3][i[3]];
     noise::poisson(&Array::from_fn([5, 30, 28, 2], mean).unwrap(), 0).unwrap()
@@ -23,17 +25,19 @@ fn part(array: &Array<f64>, frame: usize, channel: usize) -> Array<f64> {
 #[test]
 fn each_part_is_restored_as_if_alone_with_the_typical_frame_s_weight() -> Result<()> {
     let (y, psfs) = (series(), [psf::gaussian(&[0.7; 2])?, psf::gaussian(&[1.1; 2])?]);
-    let whole = Deblur::per_channel(&psfs).axes("TYXC".parse()?).run(&y)?;
+    let task = || Deblur::per_channel(&psfs).noise(Noise::Gaussian).background(Background::None);
+    let alone = |psf| Deblur::new(psf).noise(Noise::Gaussian).background(Background::None);
+    let whole = task().axes("TYXC".parse()?).run(&y)?;
     assert!(whole.report.converged() && whole.channels[0].noise_sigma > 4.0 * whole.channels[1].noise_sigma);
     for (channel, (psf, found)) in psfs.iter().zip(&whole.channels).enumerate() {
-        assert_eq!(Deblur::new(psf).run(&part(&y, 2, channel))?.weight, found.weight);
+        assert_eq!(alone(psf).run(&part(&y, 2, channel))?.weight, found.weight);
         for frame in 0..5 {
-            let alone = Deblur::new(psf).weight(found.weight).delta(found.delta.unwrap());
+            let alone = alone(psf).weight(found.weight).delta(found.delta.unwrap());
             assert_eq!(alone.run(&part(&y, frame, channel))?.x, part(&whole.x, frame, channel));
         }
     }
     let weights = Vec::from_iter(whole.channels.iter().map(|found| found.weight));
-    assert_eq!(Deblur::per_channel(&psfs).axes("TYXC".parse()?).weights(&weights).run(&y)?.x, whole.x);
+    assert_eq!(task().axes("TYXC".parse()?).weights(&weights).run(&y)?.x, whole.x);
     Ok(())
 }
 

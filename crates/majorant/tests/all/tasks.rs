@@ -193,8 +193,7 @@ fn likely_mistakes_are_named() {
         restored.unwrap().report.warnings.concat()
     };
     assert_eq!(warnings(&sound) + &warnings(&psf::motion(11.0, 30.0).unwrap()), "");
-    assert!(warnings(&moved(3)).contains("off centre") && warnings(&moved(7)).contains("fftshift"));
-    assert!(warnings(&sound.map(|h| h + 0.005)).contains("background"));
+    assert!(warnings(&moved(3)).contains("off centre"));
     assert!(warnings(&psf::uniform(&[41, 41]).unwrap()).contains("swapped"));
 
     let table =

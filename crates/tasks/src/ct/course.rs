@@ -14,8 +14,8 @@ use super::scan::Ct;
 use super::sinogram::{Sinogram, mean};
 use super::{center, mistakes};
 use crate::Noise;
+use crate::calibration::{NoiseModel, Trust, noise_of, require_counts};
 use crate::measured::{Measured, contrast};
-use crate::noise_level::{Level, Trust, require_counts};
 use crate::recipe::Model;
 use crate::sizes;
 use crate::task::Settings;
@@ -110,6 +110,7 @@ impl<'c, 'r, T: Real> Course<'c, 'r, T> {
         let (clock, dims) = (Instant::now(), mistakes::extents(shape)?);
         let [angles, rows, bins] = dims;
         mistakes::check_settings(ct, bins)?;
+        ct.settings.refuse_maps()?;
         sizes::check_tomogram::<T>(&Shape::new([bins, bins])?, angles * bins)?;
         let degrees = ct.angles.degrees(shape)?;
         let mut source = Source { read, dims, is_stack: shape.ndim() == 3, waited: Duration::ZERO };
@@ -158,7 +159,9 @@ impl<'c, 'r, T: Real> Course<'c, 'r, T> {
         }
 
         let mut settings = ct.settings.clone();
-        settings.noise = if ct.flat.is_some() { Noise::Gaussian } else { settings.noise };
+        if ct.flat.is_some() && settings.noise == Noise::Poisson {
+            settings.noise = Noise::Gaussian;
+        }
         Ok(Self { ct, source, camera, geometry, settings, typical: *typical, warnings, clock })
     }
 
@@ -183,7 +186,7 @@ impl<'c, 'r, T: Real> Course<'c, 'r, T> {
         let mut values = lines.clone();
         values.iter_mut().zip(factors.iter().flat_map(|f| f.iter())).for_each(|(y, &factor)| *y *= factor);
         let known = Some(known).filter(|_| losses.iter().any(|lost| lost.total() > 0));
-        let mut data = Measured { values: Cow::Owned(values), known };
+        let mut data = Measured { values: Cow::Owned(values), known, ceiling: None };
         if self.settings.noise == Noise::Poisson {
             require_counts(&data)?;
             let radon = self.geometry.radon(&shape)?;
@@ -193,10 +196,10 @@ impl<'c, 'r, T: Real> Course<'c, 'r, T> {
     }
 
     /// The level of the noise in these rows. Nothing blurs a sinogram, so its highest frequencies hold edges too.
-    pub(super) fn level(&self, rows: &Rows<T>) -> Result<Level> {
-        let level = Level::of(&rows.data, &[0, rows.data.values.shape().ndim() - 1], 0.8, &self.settings)?;
-        let is_bound = level.noise == Noise::Gaussian && level.trust == Trust::Estimate;
-        Ok(Level { trust: if is_bound { Trust::UpperBound } else { level.trust }, ..level })
+    pub(super) fn level(&self, rows: &Rows<T>) -> Result<NoiseModel> {
+        let level = noise_of(&rows.data, &[0, rows.data.values.shape().ndim() - 1], &self.settings)?;
+        let is_bound = level.kind == Noise::Gaussian && level.trust == Trust::Estimate;
+        Ok(NoiseModel { trust: if is_bound { Trust::UpperBound } else { level.trust }, ..level })
     }
 }
 

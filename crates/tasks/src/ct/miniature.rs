@@ -32,7 +32,11 @@ impl<T: Real> Rows<T> {
             None => Array::filled(&dims, T::of(SQRT_2))?,
         };
         let known = self.data.known.as_ref().map(|known| merged(known, 1.0)).transpose()?;
-        let data = Measured { values: Cow::Owned(values), known: known.map(|known| known.map(T::floor)) };
+        let data = Measured {
+            values: Cow::Owned(values),
+            known: known.map(|known| known.map(T::floor)),
+            ceiling: None,
+        };
         Ok(Self { data, whitened: Some([lines, factors]), losses: Vec::new() })
     }
 }

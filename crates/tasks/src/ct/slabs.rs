@@ -68,15 +68,15 @@ impl<T: Real> Course<'_, '_, T> {
         let operator = sample.operator(geometry)?;
         let blank = Model { start: Array::zeros(operator.domain())?, operator, data: &sample.data };
         let what = format_args!("a slab of {thick} × {0} × {0}", geometry.side());
-        let provisional = Recipe::new(settings, level, 1.0, noise == Noise::Poisson)?;
+        let provisional = Recipe::new(settings, level, 1.0, f64::NEG_INFINITY)?;
         provisional.check_copies(&blank, thick, what).map_err(with_hint)?;
         drop(blank);
 
         let model = sample.model(geometry, noise, cx)?;
         let contrast = contrast(&geometry.frame(&model.start, 0, 1)?);
-        let recipe = Recipe::new(settings, level, contrast, noise == Noise::Poisson)?;
+        let recipe = Recipe::new(settings, level, contrast, f64::NEG_INFINITY)?;
 
-        let mut choice = if noise == Noise::Gaussian && rows < FEW && bins >= 256 && angles >= 32 {
+        let mut choice = if noise != Noise::Poisson && rows < FEW && bins >= 256 && angles >= 32 {
             recipe.choose(
                 &sample.halved(level.sigma)?.model(&geometry.halved(), noise, cx)?,
                 driver,
@@ -115,7 +115,7 @@ impl<T: Real> Course<'_, '_, T> {
         let (stop, area) = (*driver.stop(), self.geometry.side().pow(2));
         let description = self.description(&recipe, &choice, stop);
         if journal.is_some() && description.is_none() {
-            let name = settings.method.name();
+            let name = settings.method().name().to_owned();
             self.warnings
                 .push(format!("finished slabs are not recorded: the method {name} has no `description`"));
         }
@@ -190,22 +190,28 @@ impl<T: Real> Course<'_, '_, T> {
             channels,
             spacing,
             precision,
-            method,
+            regulariser,
             // These act only through the chosen weight and the recipe.
             weight: _,
             delta: _,
             sigma: _,
-            is_compressed: _,
+            weight_rule: _,
+            method: _,
             watcher: _,
             // Only the tasks on images have these.
             axes: _,
             weights: _,
+            noise_model: _,
+            psf_width: _,
+            mask: _,
+            background: _,
         } = &self.ct.settings;
         let model = (&self.geometry, noise, prior, bounds, channels, spacing);
-        let chosen = (choice.weight, recipe.delta, recipe.contrast);
+        let chosen = (choice.weight, recipe.edges.delta, recipe.contrast);
         // Only slabs that converged are recorded, so the limits do not count.
         let rule = stop.max_iterations(0).time_limit(Duration::ZERO);
-        let solver = (method.description()?, rule, T::NAME, precision, env!("CARGO_PKG_VERSION"));
+        let method = self.ct.settings.method().description().filter(|_| regulariser.is_none())?;
+        let solver = (method, rule, T::NAME, precision, env!("CARGO_PKG_VERSION"));
         Some(format!("{model:?} {chosen:?} {solver:?}"))
     }
 

@@ -6,6 +6,7 @@ use majorant_core::{Array, Error, Group, Real, Report, Result, Status};
 
 use super::Split;
 use crate::restoration::{ChannelFindings, Restoration};
+use crate::screening::Screening;
 use crate::tally::{Tally, absorb, absorb_others};
 
 /// The most warnings that are kept. Each frame may have one of its own.
@@ -20,6 +21,7 @@ pub(super) struct Summary<T> {
     report: Option<Report>,
     tally: Tally,
     single_precision_iterations: usize,
+    screening: Screening,
     /// Each warning, with the first part that had it and the number of those that did.
     warnings: Vec<(String, String, usize)>,
     further_warnings: usize,
@@ -36,6 +38,7 @@ impl<T: Real> Summary<T> {
             report: None,
             tally: Tally::default(),
             single_precision_iterations: 0,
+            screening: Screening::default(),
             warnings: Vec::new(),
             further_warnings: 0,
             skipped: None,
@@ -65,6 +68,7 @@ impl<T: Real> Summary<T> {
         self.warn(frame, channel, std::mem::take(&mut part.report.warnings));
         self.tally = self.tally.and(Tally::of(&part.report));
         self.single_precision_iterations += part.report.single_precision_iterations;
+        self.screening = self.screening.and(part.screening);
         absorb(self.report.get_or_insert_with(|| part.report.clone()), part.report.status, Vec::new());
         if self.channels[channel].is_none() {
             self.settle(
@@ -121,7 +125,15 @@ impl<T: Real> Summary<T> {
         report.duality_gap = None;
         report.seconds = spent.as_secs_f64();
         let channels = self.channels.iter().filter(|_| self.split.channel.is_some());
-        let channels = channels.map(|found| found.unwrap_or(ChannelFindings::BLANK)).collect();
-        Ok(Restoration { x, unexplained, report, channels, split: self.split, ..first })
+        let channels = channels.map(|found| found.unwrap_or(ChannelFindings::blank())).collect();
+        Ok(Restoration {
+            x,
+            unexplained,
+            report,
+            screening: self.screening.joined(group),
+            channels,
+            split: self.split,
+            ..first
+        })
     }
 }

@@ -1,0 +1,63 @@
+//! Whether the data bear out the width of their PSF.
+//!
+//! A PSF that is too wide ruins a result, and one that is too narrow only leaves some blur. So where there is doubt,
+//! narrower ones are tried, and one that predicts the data better is kept.
+
+use majorant_core::{Array, Driver, Real, Result};
+
+use crate::blur::Blur;
+use crate::psf::Psf;
+use crate::restoration::Choice;
+use crate::stages::Prepared;
+use crate::{DeblurBoundary, Trial};
+
+/// A PSF is in doubt if it predicts the data with more than this many times the noise's variance.
+const POOR_PREDICTION: f64 = 1.5;
+
+/// A narrower PSF must lower the risk by the first share if there is other evidence for it, and else by the second.
+const CONFIRMING: f64 = 0.001;
+const CONVINCING: f64 = 0.2;
+
+/// Each further trial has this share of the last width, down to the second share of the given one.
+const FURTHER: f64 = 0.85;
+const NARROWEST: f64 = 0.4;
+
+/// The share of its width that the `psf` keeps, and the weight for that.
+pub(crate) fn width_and_weight<T: Real>(
+    prepared: &Prepared<'_, T>,
+    psf: &Psf<T>,
+    boundary: DeblurBoundary,
+    driver: &Driver<'_, T>,
+) -> Result<(f64, Choice)> {
+    let choose = |psf: &Array<T>| prepared.choose(&Blur { psf, boundary }, driver);
+    let choose_at =
+        |share: f64| if share < 1.0 { choose(&psf.narrowed(share)?) } else { choose(&psf.values) };
+    if let Some(share) = prepared.settings.psf_width {
+        return Ok((share, choose_at(share)?));
+    }
+    let choice = choose_at(1.0)?;
+    let (mut share, mut margin) = match psf.narrowing(prepared.data(), &prepared.calibration)? {
+        Some(share) => (share, CONFIRMING),
+        None if least_risk(&choice).is_some_and(|risk| risk > POOR_PREDICTION) => (FURTHER, CONVINCING),
+        None => return Ok((1.0, choice)),
+    };
+
+    // A weight that was given has no trials to judge by.
+    let search = |psf: &Array<T>| prepared.search(&Blur { psf, boundary }, driver);
+    let searched = if choice.trials.is_empty() { &search(&psf.values)? } else { &choice };
+    let Some(mut least) = least_risk(searched) else { return Ok((1.0, choice)) };
+    let mut best = 1.0;
+    while best > NARROWEST {
+        match least_risk(&search(&psf.narrowed(share)?)?) {
+            Some(risk) if risk < (1.0 - margin) * least => (best, least) = (share, risk),
+            _ => break,
+        }
+        (share, margin) = (FURTHER * share, CONFIRMING);
+    }
+    Ok(if best < 1.0 { (best, choose_at(best)?) } else { (1.0, choice) })
+}
+
+/// How well a model can predict fresh data, at any weight: the least mean squared error, in variances of the noise.
+fn least_risk(choice: &Choice) -> Option<f64> {
+    choice.trials.iter().map(Trial::risk).reduce(f64::min)
+}

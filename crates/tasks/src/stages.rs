@@ -1,0 +1,213 @@
+//! The stages of a task on one part of an image: screen, calibrate, choose the weight, solve.
+
+use std::sync::Arc;
+
+use majorant_core::{Array, Context, Driver, Error, Group, Real, Result};
+
+use crate::calibration::{Background, Calibration, calibrate};
+use crate::forward::{ForwardModel, Optics};
+use crate::maps::spread_over;
+use crate::measured::{Measured, average, contrast, settled};
+use crate::recipe::{Model, Recipe};
+use crate::restoration::Choice;
+use crate::screening::{SampleMask, Screened, screen};
+use crate::task::Settings;
+use crate::weight::{LeastRisk, typical_blocks};
+use crate::{Restoration, mistakes, sizes};
+
+/// Does `restore` on `y` with its colours last, and gives the result the axes of `y`.
+pub(crate) fn with_colours_last<T: Real>(
+    y: &Array<T>,
+    colours: Option<usize>,
+    restore: impl FnOnce(&Array<T>) -> Result<Restoration<T>>,
+) -> Result<Restoration<T>> {
+    sizes::require_room::<T>(y.shape())?;
+    let last = y.shape().ndim() - 1;
+    let Some(axis) = colours.filter(|&axis| axis < last) else { return restore(y) };
+    let there = Vec::from_iter((0..=last).filter(|&other| other != axis).chain([axis]));
+    let back = Vec::from_iter((0..axis).chain([last]).chain(axis..last));
+    let moved = restore(&y.permuted(&there)?)?;
+    Ok(Restoration { x: moved.x.permuted(&back)?, unexplained: moved.unexplained.permuted(&back)?, ..moved })
+}
+
+/// Data that are screened and calibrated.
+pub(crate) struct Prepared<'p, T: Real> {
+    y: &'p Array<T>,
+    pub(crate) settings: &'p Settings<'p, T>,
+    /// Whether the data are an image of the scene, in its units.
+    is_image: bool,
+    screened: Screened<'p, T>,
+    pub(crate) calibration: Calibration,
+    /// By how much an uneven background exceeds its mean. It is taken off the data meanwhile.
+    unevenness: Option<Array<T>>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl<'p, T: Real> Prepared<'p, T> {
+    /// Screens and calibrates `y`, whose colours are last.
+    pub(crate) fn new(y: &'p Array<T>, optics: Optics<'_, T>, settings: &'p Settings<'p, T>) -> Result<Self> {
+        if !optics.gives_image() && matches!(settings.background, Background::Level(_) | Background::Map(_)) {
+            return Err(Error::unsupported(
+                "a background needs data that are an image of the scene; subtract it",
+            ));
+        }
+        let has_colours = settings.channels.is_some() && optics.gives_image();
+        let axes = Vec::from_iter(0..y.shape().ndim() - usize::from(has_colours));
+        (settings.watcher)("screening the samples");
+        let mut screened = screen(y, optics, settings)?;
+        let warnings = mistakes::in_data(y, &screened.data, axes.len());
+
+        (settings.watcher)("measuring the noise");
+        let mut calibration = calibrate(&screened.data, &axes, optics, settings)?;
+        let map = match settings.background {
+            Background::Map(map) => {
+                majorant_core::check::all_finite("the background", map)?;
+                Some(spread_over("the background", map, y.shape(), has_colours)?)
+            }
+            _ => calibration.sky.as_ref().map(|sky| sky.map(y.shape())).transpose()?,
+        };
+        let mut unevenness = None;
+        if let Some(map) = map {
+            let mean = settled(average(&map, |value| value));
+            screened.data.subtract(unevenness.insert(map.map(|value| value - T::of(mean))));
+            calibration.background = Some(mean);
+        }
+        let (least, most) = screened.data.range();
+        if let Some(level) = calibration.background.filter(|&level| level > most && least < most) {
+            return Err(Error::argument(
+                "the background",
+                level,
+                format_args!("a level below the largest sample, {most}"),
+            ));
+        }
+        // Black is a limit like white, unless the scene stands on it or is counted from it.
+        let has_floor = calibration.is_mostly_dark
+            || calibration.background.is_some()
+            || calibration.noise.is_poisson()
+            || settings.bounds.is_some();
+        if optics.psf().is_some() && matches!(settings.mask, SampleMask::Auto) && !has_floor {
+            screened = screened.without_crushed_shadows(y)?;
+        }
+        if calibration.noise.is_poisson() {
+            // Counts are solved for from the level at which their variance vanishes.
+            screened.data = screened.data.above(calibration.noise.zero);
+        }
+        Ok(Self { y, settings, is_image: optics.gives_image(), screened, calibration, unevenness, warnings })
+    }
+
+    pub(crate) fn data(&self) -> &Measured<'p, T> {
+        &self.screened.data
+    }
+
+    fn recipe(&self, forward: &dyn ForwardModel<T>, start: &Array<T>) -> Result<Recipe<'p, T>> {
+        let noise = self.calibration.noise;
+        let lower = match self.calibration {
+            _ if self.screened.black.is_some() => f64::NEG_INFINITY,
+            Calibration { background: Some(level), .. } => level,
+            _ if noise.is_poisson() => noise.zero,
+            Calibration { is_non_negative: true, .. } if self.is_image => 0.0,
+            _ => f64::NEG_INFINITY,
+        };
+        let contrast = contrast(if self.is_image { &self.data().values } else { start });
+        let mut recipe = Recipe::new(self.settings, noise, contrast, lower)?;
+        recipe.edges.is_periodic = forward.is_periodic();
+        Ok(recipe)
+    }
+
+    /// The weight, as the settings give it or have it chosen.
+    pub(crate) fn choose(&self, forward: &dyn ForwardModel<T>, driver: &Driver<'_, T>) -> Result<Choice> {
+        self.choose_by(self.settings, forward, driver)
+    }
+
+    /// The default search for the weight, whatever the settings say of it.
+    pub(crate) fn search(&self, forward: &dyn ForwardModel<T>, driver: &Driver<'_, T>) -> Result<Choice> {
+        let settings = Settings { weight: None, weight_rule: Arc::new(LeastRisk), ..self.settings.clone() };
+        self.choose_by(&settings, forward, driver)
+    }
+
+    fn choose_by(
+        &self,
+        settings: &Settings<'p, T>,
+        forward: &dyn ForwardModel<T>,
+        driver: &Driver<'_, T>,
+    ) -> Result<Choice> {
+        if let Some(weight) = settings.weight {
+            return Ok(Choice { weight, ..Choice::default() });
+        }
+        let own = Context::new();
+        let model = Model::new(forward, self.data(), driver.given_context().unwrap_or(&own))?;
+        let mut recipe = self.recipe(forward, &model.start)?;
+        recipe.settings = settings;
+        recipe.check(&model)?;
+        choose(&recipe, &model, forward, driver)
+    }
+
+    /// Chooses the weight and solves.
+    pub(crate) fn solve(
+        self,
+        forward: &dyn ForwardModel<T>,
+        driver: Driver<'_, T>,
+    ) -> Result<Restoration<T>> {
+        let choice = self.choose(forward, &driver)?;
+        self.solve_with(forward, &choice, driver)
+    }
+
+    /// Solves with the weight that was chosen.
+    pub(crate) fn solve_with(
+        self,
+        forward: &dyn ForwardModel<T>,
+        choice: &Choice,
+        driver: Driver<'_, T>,
+    ) -> Result<Restoration<T>> {
+        let (own, noise) = (Context::new(), self.calibration.noise);
+        let model = Model::new(forward, self.data(), driver.given_context().unwrap_or(&own))?;
+        let recipe = self.recipe(forward, &model.start)?;
+        recipe.check(&model)?;
+        let mut restoration = recipe.solve(&model, choice, driver)?;
+        let mut x = forward.frame(restoration.x, self.y.shape())?;
+        if noise.zero != 0.0 {
+            x.iter_mut().for_each(|x| *x += T::of(noise.zero));
+        }
+        x.iter_mut()
+            .zip(self.unevenness.iter().flat_map(|excess| excess.iter()))
+            .for_each(|(x, &excess)| *x += excess);
+        if let Some(black) = self.screened.black {
+            x.iter_mut().for_each(|x| *x = x.max(T::of(black)));
+        }
+        self.screened.filled.iter().for_each(|&place| x[place] = self.y[place]);
+        restoration.report.warnings.splice(0..0, self.warnings.iter().cloned());
+        Ok(Restoration {
+            x,
+            screening: self.screened.found,
+            background: self.calibration.background,
+            ..restoration
+        })
+    }
+}
+
+/// The weight for typical blocks of the data, or for all if they are few. Those are too few to cut into slabs.
+fn choose<T: Real>(
+    recipe: &Recipe<'_, T>,
+    model: &Model<'_, T>,
+    forward: &dyn ForwardModel<T>,
+    driver: &Driver<'_, T>,
+) -> Result<Choice> {
+    let (whole, group) = (model.data.values.shape().whole(), model.data.values.shape().group());
+    let spatial = whole.ndim() - usize::from(recipe.settings.channels.is_some());
+    let block_model = forward.of_block();
+    let block =
+        block_model.as_deref().map(|own| typical_blocks(model.data, spatial, own)).transpose()?.flatten();
+    let (sample, forward) = match (block, block_model.as_deref()) {
+        (Some(block), Some(own)) => (block, own),
+        _ if group.is_alone() => return recipe.choose(model, driver, group),
+        _ => (model.data.cropped(&vec![0; whole.ndim()], whole.dims())?, forward),
+    };
+    let alone = driver.given_context().map_or_else(Context::new, |cx| cx.among(&Group::ALONE));
+    let mut recipe = recipe.clone();
+    recipe.edges.is_periodic = forward.is_periodic();
+    recipe.choose(
+        &Model::new(forward, &sample, &alone)?,
+        &driver.assistant(*driver.stop()).context(&alone),
+        group,
+    )
+}
