@@ -207,6 +207,16 @@ fn a_psf_is_made_right() -> Result<()> {
     Ok(())
 }
 
+#[test]
+fn a_few_counts_in_the_dark_give_no_negative_light() -> Result<()> {
+    for side in [8, 16, 24, 48, 64] {
+        let y = Array::from_fn([side; 2], |i| if i[0] % 37 == 5 && i[1] % 29 == 7 { 10.0 } else { 0.0 })?;
+        let restored = Deblur::new(&Array::filled([3, 3], 1.0)?).noise(Noise::Poisson).run(&y)?;
+        assert!(restored.x.iter().all(|&light| light >= 0.0), "{side}: {:?}", restored.corrections());
+    }
+    Ok(())
+}
+
 /// A strip of 22 rows has too coarse a spectrum to tell, so the residual must.
 #[test]
 fn a_psf_that_no_weight_fits_is_narrowed() -> Result<()> {

@@ -10,6 +10,9 @@ use crate::statistics::median;
 /// The number of terms of a quadratic in two variables.
 const TERMS: usize = 6;
 
+/// Such a surface passes near any fewer blocks.
+const LEAST_BLOCKS: usize = 4 * TERMS;
+
 /// The rounds in which the brighter blocks are left out of the fit, and the surface sinks to the sky.
 const ROUNDS: usize = 12;
 
@@ -31,6 +34,9 @@ fn terms(place: usize, [height, width]: [usize; 2]) -> [f64; TERMS] {
 impl Sky {
     /// The surface on which most of a picture with these extents lies, unless that is level.
     pub(super) fn find(survey: &Survey, noise: &NoiseModel, dims: [usize; 2]) -> Option<Self> {
+        if survey.blocks.len() < LEAST_BLOCKS {
+            return None;
+        }
         let excess = |sky: &Self, block: &Block| {
             let level = sky.at(block.centre, dims);
             (block.mean - level) / block_sigma(survey, noise, level)
@@ -48,7 +54,9 @@ impl Sky {
         let (least, most) = (levels().reduce(f64::min)?, levels().reduce(f64::max)?);
         let is_sky =
             share(|excess| excess.abs() < NEAR) >= SHARES.0 && share(|excess| excess < -NEAR) <= SHARES.1;
-        (is_sky && most - least > NEAR * block_sigma(survey, noise, least)).then_some(sky)
+        let is_uneven = most - least > NEAR * block_sigma(survey, noise, least);
+        let has_counts = || (0..dims[0] * dims[1]).all(|place| sky.at(place, dims) >= noise.zero);
+        (is_sky && is_uneven && (!noise.is_poisson() || has_counts())).then_some(sky)
     }
 
     /// Least squares, by Gauss and Jordan's elimination on the normal equations.
