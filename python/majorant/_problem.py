@@ -19,7 +19,7 @@ from ._warnings import warn
 
 __all__ = ["Problem"]
 
-Statement = tuple[bool, Shape, list[tuple[_native.Operator, dict[str, Any]]]]
+Statement = tuple[bool, Shape, list[tuple[_native.Operator, dict[str, Any]]], str | None]
 
 
 class Problem:
@@ -41,6 +41,9 @@ class Problem:
         self._precision = precision
         self._single = wants_single(precision)
         self._entries: list[tuple[Operator, Entry]] = []
+        # A file's terms come first.
+        self._file: str | None = None
+        self._file_names: list[str | None] = []
 
     def term(
         self,
@@ -82,7 +85,9 @@ class Problem:
 
     def set_weight(self, term: int | str, weight: ArrayLike) -> None:
         """Changes the weight of the term with this number or name."""
-        entries, number = self._entries.copy(), self._number(term)
+        entries, number = self._entries.copy(), self._number(term) - len(self._file_names)
+        if number < 0:
+            raise ValueError(f"the term {term!r} is from {self._file}; change its weight there")
         entries[number] = entries[number][0], replace(entries[number][1], weight=weight)
         self._adopt(entries)
 
@@ -246,8 +251,10 @@ class Problem:
         kinds = {is_single(entry.data) for _, entry in entries if entry.data is not None and entry.data.ndim}
         single = kinds == {True} if self._single is None else self._single
         # Rust's messages would count the unnamed from 1.
-        named = [(one, replace(entry, name=entry.name or str(n))) for n, (one, entry) in enumerate(entries)]
-        return single, self.shape, [(one._built(single), entry.table(single)) for one, entry in named]
+        numbered = enumerate(entries, len(self._file_names))
+        named = [(one, replace(entry, name=entry.name or str(n))) for n, (one, entry) in numbered]
+        built = [(one._built(single), entry.table(single)) for one, entry in named]
+        return single, self.shape, built, self._file
 
     def _origin(self, start: ArrayLike | None, statement: Statement) -> dict[str, Any]:
         if start is None:
@@ -260,7 +267,7 @@ class Problem:
         }
 
     def _number(self, term: int | str) -> int:
-        names = [entry.name for _, entry in self._entries]
+        names = self._file_names + [entry.name for _, entry in self._entries]
         found = [number for number, name in enumerate(names) if term in (name or str(number), number)]
         if len(found) != 1:
             known = "".join(f" or {name!r}" for name in names if name and names.count(name) == 1)

@@ -1,4 +1,4 @@
-//! A fair comparison of methods on one problem.
+//! A fair comparison of methods on one problem, and on a [`Suite`] of them.
 //!
 //! ```
 //! use majorant::compare::Referee;
@@ -27,6 +27,7 @@ mod report;
 mod results;
 mod score;
 mod setting;
+mod suite;
 mod table;
 mod trace;
 mod words;
@@ -37,7 +38,8 @@ use majorant_problem::Problem;
 pub use referee::Referee;
 pub use results::{Comparison, Entry, Milestone, Reference, Sample, Seconds, TermValue, Verdict};
 pub use setting::Setting;
-pub use trace::TraceFile;
+pub use suite::{Standing, Suite};
+pub use trace::{TraceFile, TracedIterate};
 
 /// The methods that stand for no family of their own, and so enter only when they are named.
 const VARIANTS: [&str; 6] = ["smg", "pcd", "ssf", "gs", "orth", "p-mms"];

@@ -45,6 +45,20 @@ enum Point {
     Reported { objective: f64, violation: Option<f64> },
 }
 
+/// A row of a [`TraceFile`], with its array.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TracedIterate<T: Real> {
+    /// The number of steps made.
+    pub iteration: usize,
+    /// The time since the start.
+    pub seconds: f64,
+    /// The operator products since the start, if the trace has them.
+    pub products: Option<u64>,
+    /// The iterate.
+    pub x: Array<T>,
+}
+
 impl TraceFile {
     /// Reads a trace file. The arrays that it names are read when they are scored.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
@@ -61,6 +75,27 @@ impl TraceFile {
             Point::Reported { .. } => None,
         });
         stored.chain([self.path.clone()]).collect()
+    }
+
+    /// Reads the iterates, one at a time. A row that names none gives an error.
+    pub fn iterates<T: Real>(&self) -> impl DoubleEndedIterator<Item = Result<TracedIterate<T>>> {
+        self.rows.iter().map(|row| {
+            let x = match &row.point {
+                Point::Stored(source) => majorant_io::read(source),
+                Point::Reported { .. } => Err(Error::invalid("it has no `iterate`")),
+            };
+            let Cost { iteration, seconds, products } = row.cost;
+            Ok(TracedIterate {
+                iteration,
+                seconds,
+                products,
+                x: x.map_err(|error| error.within(self.place(row)))?,
+            })
+        })
+    }
+
+    fn place(&self, row: &Row) -> String {
+        format!("{}: line {}", self.path.display(), row.line)
     }
 
     /// Finds, before any method runs, whatever would keep [`score`](Self::score) from working.
@@ -95,8 +130,7 @@ impl TraceFile {
     }
 
     fn each<R>(&self, work: impl Fn(&Row) -> Result<R>) -> Result<Vec<R>> {
-        let place = |row: &Row| format!("{}: line {}", self.path.display(), row.line);
-        self.rows.iter().map(|row| work(row).map_err(|error| error.within(place(row)))).collect()
+        self.rows.iter().map(|row| work(row).map_err(|error| error.within(self.place(row)))).collect()
     }
 }
 

@@ -10,6 +10,7 @@ macro_rules! by_precision {
 }
 
 mod arrays;
+mod compare;
 mod describe;
 mod failure;
 mod files;
@@ -35,10 +36,11 @@ mod _native {
     #[pymodule_export]
     use super::{
         command,
+        compare::{compare, suite},
         files::{Header, load, read, save, spacing},
         operator::{Operator, band_weights},
         penalty::check,
-        problem::{compare, evaluate, path, solve, validate},
+        problem::{evaluate, outline, path, result_of, solve, validate},
         tasks::restore,
     };
 

@@ -1,8 +1,11 @@
 //! What can be done with a problem. Each function builds it from its entries, which costs one look at the data.
 
-use majorant::compare::{Referee, default_methods};
+use std::path::PathBuf;
+
 use majorant::spec::{PathRequest, with_advice};
-use majorant::{Array, Auto, Context, Error, FrontierFile, MethodExt, Problem, Shape, Start, Stop};
+use majorant::{
+    Array, Auto, Context, Error, FrontierFile, Method, MethodExt, Problem, ProblemFile, Shape, Start, Stop,
+};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use serde_json::json;
@@ -14,9 +17,14 @@ use crate::options::{Options, required};
 use crate::penalty::penalty;
 use crate::session::{Session, method};
 
-/// Whether it is in single precision, its shape, and its terms and constraints.
+/// Whether it is in single precision, its shape, its terms and constraints, and any problem file that has the first of them.
 #[derive(FromPyObject)]
-pub(crate) struct Statement<'py>(bool, Vec<usize>, Vec<(Bound<'py, Operator>, Bound<'py, PyDict>)>);
+pub(crate) struct Statement<'py>(
+    pub(crate) bool,
+    Vec<usize>,
+    Vec<(Bound<'py, Operator>, Bound<'py, PyDict>)>,
+    Option<PathBuf>,
+);
 
 /// A JSON object, and the arrays that go with it.
 pub(crate) type Answer = (String, Vec<Option<Py<PyAny>>>);
@@ -30,28 +38,70 @@ pub(crate) fn answer<T: Number>(
     Ok((object.to_string(), arrays.collect::<Outcome<_>>()?))
 }
 
+/// A problem, with what its file says of the solve.
+pub(crate) struct Posed<T: Number> {
+    pub(crate) problem: Problem<'static, T>,
+    pub(crate) start: Option<Array<T>>,
+    pub(crate) method: Box<dyn Method<T>>,
+    pub(crate) stop: Stop,
+}
+
 impl Statement<'_> {
-    fn problem<T: Number>(&self) -> Outcome<Problem<'static, T>> {
-        self.2.iter().try_fold(Problem::new(&Shape::new(&self.1)?), |problem, (operator, entry)| {
+    pub(crate) fn posed<T: Number>(&self) -> Outcome<Posed<T>> {
+        let mut posed = match self.3.as_ref().map(ProblemFile::read).transpose()? {
+            Some(ProblemFile { problem, start, method, stop, .. }) => Posed { problem, start, method, stop },
+            None => Posed {
+                problem: Problem::new(&Shape::new(&self.1)?),
+                start: None,
+                method: Box::new(Auto::new()),
+                stop: Stop::default(),
+            },
+        };
+        for (operator, entry) in &self.2 {
             let (operator, entry) = (operator.get().shared::<T>()?, Options::new(entry));
-            let (penalty, is_set) = (penalty::<T>(&entry)?, entry.flag("is_set")?);
-            Ok(if is_set { problem.constraint(operator, penalty) } else { problem.term(operator, penalty) }?)
-        })
+            let (penalty, problem) = (penalty::<T>(&entry)?, posed.problem);
+            posed.problem = if entry.flag("is_set")? {
+                problem.constraint(operator, penalty)
+            } else {
+                problem.term(operator, penalty)
+            }?;
+        }
+        Ok(posed)
+    }
+
+    fn problem<T: Number>(&self) -> Outcome<Problem<'static, T>> {
+        Ok(self.posed()?.problem)
     }
 }
 
+/// The shape of a problem file's unknown, the name of each term and constraint, and what reading it had to report.
+type Outline = (Vec<usize>, Vec<Option<String>>, Vec<String>);
+
+#[pyfunction]
+pub(crate) fn outline(path: PathBuf) -> Outcome<Outline> {
+    let ProblemFile { problem, warnings, .. } = ProblemFile::<f64>::read(path)?;
+    let names = problem.terms().iter().map(|term| term.penalty().name().map(String::from));
+    Ok((problem.shape().dims().to_vec(), names.collect(), warnings))
+}
+
+/// What a problem file makes of this value of its unknown.
+#[pyfunction]
+pub(crate) fn result_of(path: PathBuf, x: &Bound<'_, PyAny>) -> Outcome<Py<PyAny>> {
+    given(x.py(), ProblemFile::<f64>::read(path)?.result_of(lent(x)?)?)
+}
+
 /// A first iterate, and dual variables.
-struct Origin<T>(Option<Array<T>>, Vec<Option<Array<T>>>);
+pub(crate) struct Origin<T>(Option<Array<T>>, Vec<Option<Array<T>>>);
 
 impl<T: Number> Origin<T> {
-    fn new(options: &Options<'_>) -> Outcome<Self> {
+    pub(crate) fn new(options: &Options<'_>, otherwise: Option<Array<T>>) -> Outcome<Self> {
         let duals: Vec<Option<Bound<'_, PyAny>>> =
             options.get("duals", "a list of arrays")?.unwrap_or_default();
         let duals = duals.iter().map(|dual| dual.as_ref().map(lent).transpose()).collect::<Outcome<_>>()?;
-        Ok(Self(options.array("start")?, duals))
+        Ok(Self(options.array("start")?.or(otherwise), duals))
     }
 
-    fn start(&self) -> Start<'_, T> {
+    pub(crate) fn start(&self) -> Start<'_, T> {
         self.0.as_ref().map_or_else(Start::auto, |x| Start::warm(x, &self.1))
     }
 }
@@ -80,12 +130,11 @@ pub(crate) fn evaluate(statement: Statement<'_>, x: &Bound<'_, PyAny>) -> Outcom
 #[pyfunction]
 pub(crate) fn solve(statement: Statement<'_>, options: &Bound<'_, PyDict>) -> Outcome<Answer> {
     fn run<T: Number>(py: Python<'_>, statement: &Statement<'_>, options: &Options<'_>) -> Outcome<Answer> {
-        let (problem, origin, session) =
-            (statement.problem::<T>()?, Origin::new(options)?, Session::of_one_run(options)?);
-        let method = method(options)?.unwrap_or_else(|| Box::new(Auto::new()));
+        let Posed { problem, start, method: own, stop } = statement.posed::<T>()?;
+        let (origin, session) = (Origin::new(options, start)?, Session::of_one_run(options)?);
+        let method = method(options)?.unwrap_or(own);
         options.finish()?;
-        let solution =
-            session.run(py, || method.solve(&problem, origin.start(), session.driver(Stop::default())))?;
+        let solution = session.run(py, || method.solve(&problem, origin.start(), session.driver(stop)))?;
         answer(py, json!(solution.report), [Some(solution.x)].into_iter().chain(solution.duals))
     }
     by_precision!(statement.0, run(options.py(), &statement, &Options::new(options)))
@@ -95,8 +144,8 @@ pub(crate) fn solve(statement: Statement<'_>, options: &Bound<'_, PyDict>) -> Ou
 #[pyfunction]
 pub(crate) fn path(statement: Statement<'_>, options: &Bound<'_, PyDict>) -> Outcome<Answer> {
     fn run<T: Number>(py: Python<'_>, statement: &Statement<'_>, options: &Options<'_>) -> Outcome<Answer> {
-        let (problem, origin, session) =
-            (statement.problem::<T>()?, Origin::new(options)?, Session::of_one_run(options)?);
+        let Posed { problem, start, .. } = statement.posed::<T>()?;
+        let (origin, session) = (Origin::new(options, start)?, Session::of_one_run(options)?);
         let request = PathRequest {
             vary: required(options.get("vary", "a first and a last weight for each term")?, "vary")?,
             steps: options.count("steps")?.unwrap_or(PathRequest::STEPS),
@@ -134,49 +183,6 @@ pub(crate) fn path(statement: Statement<'_>, options: &Bound<'_, PyDict>) -> Out
             "chosen": file.chosen,
         });
         answer(py, object, iterates)
-    }
-    by_precision!(statement.0, run(options.py(), &statement, &Options::new(options)))
-}
-
-/// The comparison with its table; and the optimum.
-#[pyfunction]
-pub(crate) fn compare(statement: Statement<'_>, options: &Bound<'_, PyDict>) -> Outcome<Answer> {
-    fn run<T: Number>(py: Python<'_>, statement: &Statement<'_>, options: &Options<'_>) -> Outcome<Answer> {
-        let (problem, origin, session) =
-            (statement.problem::<T>()?, Origin::new(options)?, Session::new(options)?);
-        let (optimum, output) = (options.array::<T>("optimum")?, options.path("output")?);
-        let mut referee = Referee::new(&problem)
-            .start(origin.start())
-            .stop(session.stop(Stop::default()))
-            .whole_budget(options.flag("whole_budget")?)
-            .context(&session.cx)
-            .cancellation(session.cancellation.clone())
-            .watch(|stage| session.show(stage, None));
-        if let Some(optimum) = &optimum {
-            referee = referee.optimum(optimum);
-        }
-        if let Some(limit) = session.time_limit {
-            referee = referee.time_limit(limit);
-        }
-        if let Some(accuracy) = options.number("accuracy")? {
-            referee = referee.accuracy(accuracy);
-        }
-        if let Some(repeats) = options.count("repeats")? {
-            referee = referee.repeats(repeats);
-        }
-        if let Some(seed) = options.count("seed")? {
-            referee = referee.seed(seed as u64);
-        }
-        let usual = || default_methods(&problem).into_iter().map(String::from).collect::<Vec<_>>();
-        for name in options.get("methods", "a list of names")?.unwrap_or_else(usual) {
-            referee = referee.method(&name, majorant::method(&name)?);
-        }
-        options.finish()?;
-        let comparison = session.run(py, move || referee.run())?;
-        output.iter().try_for_each(|folder| comparison.write(folder))?;
-        let mut object = json!(comparison);
-        object["table"] = comparison.to_string().into();
-        answer(py, object, [Some(comparison.reference.x)])
     }
     by_precision!(statement.0, run(options.py(), &statement, &Options::new(options)))
 }

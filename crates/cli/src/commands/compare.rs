@@ -1,40 +1,43 @@
 //! `majorant compare`.
 
+use std::fmt::Display;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish};
-use majorant::compare::{Comparison, Referee, TraceFile, default_methods};
+use majorant::compare::{Comparison, Referee, Suite, TraceFile, default_methods};
 use majorant::plot::Format;
-use majorant::{Error, ErrorKind, ProblemFile, Real, Result, Start, io};
+use majorant::{Array, Context, Error, ErrorKind, ProblemFile, Real, Result, Start, io};
+use serde::Serialize;
 
 use super::Command;
 use crate::session::Session;
 use crate::tell;
 
-const AFTER_HELP: &str = "Example:
+const AFTER_HELP: &str = "Examples:
   majorant compare problem.toml -o results --methods auto,3mg,3mg:preconditioner=none
+  majorant compare suite/*.toml -o results
 
 Exit codes: 0 a method reached the target; 2 bad input, nothing written; 3 none reached it;
 130 interrupted; 1 anything else.";
 
-/// Race methods on the problem that a TOML file describes
+/// Race methods on the problems that TOML files describe
 #[derive(Debug, Args)]
 #[command(
     after_help = AFTER_HELP,
     mut_arg("output", |arg| arg.value_name("FOLDER").help("Where to write the page, plots and tables")),
     mut_arg("method", |arg| arg.help("Enter one more method, as NAME or NAME:KEY=VALUE:…")),
-    mut_arg("figure", |arg| arg.help("Also write the plot of the gap against time here, as PNG or SVG")),
+    mut_arg("figure", |arg| arg.help("Also write the plot of the gap against time, or the profile, here, as PNG or SVG")),
     mut_arg("checkpoint", |arg| arg.hide(true)),
     mut_arg("checkpoint_every", |arg| arg.hide(true)),
     mut_arg("resume", |arg| arg.hide(true)),
     mut_arg("time_limit", |arg| arg.help("The budget of each run [default: 10 times the best method's time]")),
 )]
 pub(crate) struct Compare {
-    /// The problem file
-    #[arg(value_name = "PROBLEM.toml")]
-    problem: PathBuf,
+    /// The problem file; with several, the page sets their comparisons side by side
+    #[arg(value_name = "PROBLEM.toml", required = true)]
+    problems: Vec<PathBuf>,
     /// The methods, each as NAME or NAME:KEY=VALUE:… [default: all but close variants]
     #[arg(long, value_name = "A,B,…", value_delimiter = ',')]
     methods: Vec<String>,
@@ -74,28 +77,115 @@ impl Command for Compare {
     }
 
     fn run<T: Real>(&self) -> Result<u8> {
-        let (session, cx) = (&self.session, self.session.context()?);
-        if session.saving.is_asked() {
+        let cx = self.session.context()?;
+        if self.session.saving.is_asked() {
             return Err(Error::invalid(
                 "compare times whole runs, so it takes neither --checkpoint nor --resume",
             ));
         }
-        let file = ProblemFile::<T>::read(&self.problem)?;
-        let optimum = self.optimum.as_ref().map(io::read::<T>).transpose()?;
-        let (mut inputs, cancellation) = (file.inputs.clone(), Session::cancellation());
-        inputs.extend(self.optimum.clone());
+        let is_decided = match &self.problems[..] {
+            [path] => self.one::<T>(path, &cx)?,
+            paths => self.several::<T>(paths, &cx)?,
+        };
+        Ok(match is_decided {
+            _ if Session::cancellation().is_cancelled() => 130,
+            true => 0,
+            false => 3,
+        })
+    }
+}
 
+impl Compare {
+    /// Compares on one problem, and tells whether a method reached the target.
+    fn one<T: Real>(&self, path: &Path, cx: &Context) -> Result<bool> {
+        let (file, folder) = (ProblemFile::<T>::read(path)?, &self.session.output);
+        let optimum = self.optimum.as_ref().map(io::read::<T>).transpose()?;
+        let read = |(name, path): &(String, PathBuf)| Ok((name.clone(), TraceFile::read(path)?));
+        let traces = self.trace.iter().map(read).collect::<Result<Vec<_>>>()?;
+        let mut inputs = file.inputs.clone();
+        inputs.extend(self.optimum.iter().cloned().chain(traces.iter().flat_map(|(_, trace)| trace.files())));
+        self.check_folder(folder, &Comparison::files(), &inputs)?;
+        Comparison::check_folder(folder)?;
+
+        let Some(comparison) = self.compare(path, file, optimum.as_ref(), traces, cx)? else {
+            tell("interrupted before any timed run; nothing written");
+            return Ok(false);
+        };
+        comparison.write(folder)?;
+        comparison.warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+        if comparison.fastest().is_none() {
+            tell("no method is known to have reached the target");
+        }
+        self.deliver(&comparison, "gap-time")?;
+        Ok(comparison.fastest().is_some())
+    }
+
+    /// Compares on each problem, and tells whether a method reached the target on each.
+    fn several<T: Real>(&self, paths: &[PathBuf], cx: &Context) -> Result<bool> {
+        if self.optimum.is_some() || !self.trace.is_empty() {
+            return Err(Error::invalid(
+                "--optimum and --trace belong to one problem, but several were given",
+            ));
+        }
+        let folder = &self.session.output;
+        let names: Vec<_> =
+            paths.iter().map(|path| path.file_stem().unwrap_or_default().to_string_lossy()).collect();
+        Suite::check_names(names.iter().map(|name| &**name).chain(Suite::FILES))?;
+        // Every file is read before any race, and again for its own, so that only one is held.
+        let inputs = paths.iter().map(|path| Ok(ProblemFile::<T>::read(path)?.inputs));
+        let inputs = inputs.collect::<Result<Vec<_>>>()?.concat();
+        self.check_folder(folder, &Suite::FILES, &inputs)?;
+        for own in names.iter().map(|name| folder.join(&**name)) {
+            self.check_folder(&own, &Comparison::files(), &inputs)?;
+            Comparison::check_folder(&own)?;
+        }
+
+        let (mut suite, mut failure) = (Suite::new(), None);
+        for (path, name) in paths.iter().zip(names) {
+            match self.compare::<T>(path, ProblemFile::read(path)?, None, Vec::new(), cx) {
+                Ok(Some(comparison)) => {
+                    comparison
+                        .warnings
+                        .iter()
+                        .for_each(|warning| tell(format_args!("warning: {name}: {warning}")));
+                    suite.add(name, comparison)?;
+                }
+                Ok(None) => break,
+                Err(error) => {
+                    failure = Some(error.within(path.display()));
+                    break;
+                }
+            }
+        }
+        // What is finished is written in any case.
+        if suite.problems().next().is_some() {
+            suite.write(folder)?;
+            self.deliver(&suite, "profile")?;
+        }
+        failure.map_or(Ok(suite.problems().all(|(_, comparison)| comparison.fastest().is_some())), Err)
+    }
+
+    /// The comparison on the `file` from `path`, unless it is interrupted before any timed run.
+    fn compare<T: Real>(
+        &self,
+        path: &Path,
+        file: ProblemFile<T>,
+        optimum: Option<&Array<T>>,
+        traces: Vec<(String, TraceFile)>,
+        cx: &Context,
+    ) -> Result<Option<Comparison>> {
+        let session = &self.session;
         let spinner = if session.quiet { ProgressBar::hidden() } else { ProgressBar::new_spinner() };
         let spinner = spinner.with_finish(ProgressFinish::AndClear);
         let mut referee = Referee::new(&file.problem)
-            .title(format!("Methods on {}", self.problem.display()))
+            .title(format!("Methods on {}", path.display()))
             .start(file.start.as_ref().map_or_else(Start::auto, Start::from))
             .stop(session.stop(file.stop))
             .whole_budget(self.whole_budget)
-            .context(&cx)
-            .cancellation(cancellation.clone())
-            .watch(move |stage| spinner.set_message(stage.to_owned()));
-        if let Some(optimum) = &optimum {
+            .context(cx)
+            .cancellation(Session::cancellation())
+            .watch(move |stage| spinner.set_message(format!("{}: {stage}", path.display())));
+        if let Some(optimum) = optimum {
             referee = referee.optimum(optimum);
         }
         if let Some(limit) = session.time_limit {
@@ -114,81 +204,69 @@ impl Command for Compare {
         let mut names: Vec<_> = self.methods.iter().map(|name| name.trim()).collect();
         if names.is_empty() {
             names = default_methods(&file.problem);
+            // In a suite, one name must mean one method on every problem.
+            let own = if self.problems.len() == 1 {
+                format!("{} (the file's)", file.method.name())
+            } else {
+                "each file's own".into()
+            };
             if file.method.name() != "auto" {
-                referee = referee.method(format!("{} (the file's)", file.method.name()), file.method);
+                referee = referee.method(own, file.method);
             }
         }
         names.extend(session.method.as_deref().filter(|name| !names.contains(name)));
         for name in names {
             referee = referee.method(name, majorant::method(name)?);
         }
-        for (name, path) in &self.trace {
-            let trace = TraceFile::read(path)?;
-            inputs.extend(trace.files());
+        for (name, trace) in traces {
             referee = referee.trace(name, trace);
         }
 
-        self.check_folder(&inputs)?;
         let outcome = referee.run();
-        drop(referee);
-        if outcome.is_err() && cancellation.is_cancelled() {
-            tell("interrupted before any timed run; nothing written");
-            return Ok(130);
+        if outcome.is_err() && Session::cancellation().is_cancelled() {
+            return Ok(None);
         }
         let mut comparison = outcome?;
         comparison.warnings.splice(0..0, file.warnings);
-        self.deliver(&comparison)?;
-        Ok(match comparison.fastest() {
-            _ if cancellation.is_cancelled() => 130,
-            Some(_) => 0,
-            None => 3,
-        })
+        Ok(Some(comparison))
     }
-}
 
-impl Compare {
-    /// Refuses, before the runs, a folder that cannot be written or in which an input or other data would be replaced.
-    fn check_folder(&self, inputs: &[PathBuf]) -> Result<()> {
-        let folder = &self.session.output;
+    /// Refuses, before the runs, a folder that cannot be written or in which one of these `files` would replace an input.
+    fn check_folder(&self, folder: &Path, files: &[impl AsRef<Path>], inputs: &[PathBuf]) -> Result<()> {
         let resolved = io::resolve(folder);
         let nearest = resolved.ancestors().find(|place| place.exists()).unwrap_or(Path::new("."));
         if !nearest.is_dir() {
             return Err(Error::invalid(format!("{} is a file; expected a folder", nearest.display())));
         }
-        let mut outputs: Vec<_> = Comparison::files().iter().map(|name| folder.join(name)).collect();
+        let mut outputs: Vec<_> = files.iter().map(|name| folder.join(name)).collect();
         outputs.iter().try_for_each(|output| Session::check_spared(output, inputs))?;
-        outputs.push(folder.clone());
+        outputs.extend([folder.to_owned(), self.session.output.join("index.html")]);
         self.session.check_figure(inputs, &outputs)?;
-        io::check_writable(&nearest.join("comparison.h5"))?;
-        Comparison::check_folder(folder)
+        io::check_writable(&nearest.join("comparison.h5"))
     }
 
-    /// Copies the folder's main plot to `figure`.
-    fn draw(&self, figure: &Path) -> Result<()> {
-        let name = if Format::of(figure)? == Format::Svg { "gap-time.svg" } else { "gap-time.png" };
-        let Ok(plot) = std::fs::read(self.session.output.join(name)) else {
+    /// Copies the folder's `plot` to `figure`.
+    fn draw(&self, plot: &str, figure: &Path) -> Result<()> {
+        let extension = if Format::of(figure)? == Format::Svg { "svg" } else { "png" };
+        let Ok(plot) = std::fs::read(self.session.output.join(plot).with_extension(extension)) else {
             tell(format_args!("warning: there is no gap to plot, so {} was not written", figure.display()));
             return Ok(());
         };
         io::write_bytes(figure, plot)
     }
 
-    fn deliver(&self, comparison: &Comparison) -> Result<()> {
+    /// Prints the `results` that were written, and copies their main `plot`.
+    fn deliver(&self, results: &(impl Display + Serialize), plot: &str) -> Result<()> {
         let Session { output, json, quiet, .. } = &self.session;
-        comparison.write(output)?;
-        self.session.figure.iter().try_for_each(|figure| self.draw(figure))?;
+        self.session.figure.iter().try_for_each(|figure| self.draw(plot, figure))?;
         let printed = match (json, quiet) {
             (true, _) => {
-                let object = serde_json::to_string(comparison).map_err(Error::external)?;
+                let object = serde_json::to_string(results).map_err(Error::external)?;
                 writeln!(std::io::stdout(), "{object}")
             }
-            (false, false) => writeln!(std::io::stdout(), "{comparison}"),
+            (false, false) => writeln!(std::io::stdout(), "{results}"),
             (false, true) => Ok(()),
         };
-        comparison.warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
-        if comparison.fastest().is_none() {
-            tell("no method is known to have reached the target");
-        }
         if !quiet {
             tell(format_args!("wrote {}", output.join("index.html").display()));
         }

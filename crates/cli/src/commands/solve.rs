@@ -31,8 +31,8 @@ impl Command for Solve {
     fn run<T: Real>(&self) -> Result<u8> {
         let (session, metadata) = (&self.session, Metadata::default());
         let (cx, method) = (session.context()?, session.method()?);
-        let file = session.problem::<T>(&self.problem)?;
-        session.check_output(file.problem.shape(), &metadata, &file.inputs)?;
+        let mut file = session.problem::<T>(&self.problem)?;
+        session.check_output(file.result_shape(), &metadata, &file.inputs)?;
         let (method, mut residuals) = (method.as_ref().unwrap_or(&file.method), Vec::new());
         let mut driver = session.driver(file.stop, &cx);
         if session.figure.is_some() {
@@ -40,7 +40,8 @@ impl Command for Solve {
         }
         let solved = method.solve(&file.problem, file.start(), driver);
         let mut solution = solved.map_err(|error| error.within(self.problem.display()))?;
-        solution.report.warnings.splice(0..0, file.warnings);
+        solution.report.warnings.splice(0..0, file.warnings.drain(..));
+        solution.x = file.result_of(solution.x)?;
         let convergence = Chart::new(Axis::linear("iteration"), Axis::log("relative residual"))
             .title(format!("{} {}", solution.report.method, solution.report.status))
             .size(384, 384)

@@ -56,3 +56,58 @@ fn bad_input_is_refused_and_nothing_is_written() {
         assert!(!folder.path().join("out").exists() && !folder.path().join("index.html").exists());
     }
 }
+
+#[test]
+fn several_problems_give_a_table_and_a_profile_that_agree_with_their_own_pages() {
+    let folder = folder();
+    let bounded = format!("{PROBLEM}[[constraint]]\nset = {{ kind = \"box\", upper = 0.5 }}\n");
+    std::fs::write(folder.path().join("free.toml"), PROBLEM).unwrap();
+    std::fs::write(folder.path().join("=a&b#.toml"), bounded).unwrap();
+    let outcome = majorant(
+        folder.path(),
+        "compare free.toml =a&b#.toml -o out --methods 3mg,admm --repeats 1 --threads 1 --json",
+    );
+    assert_eq!(outcome.code, 0, "{}", outcome.messages);
+
+    let read = |name: &str| std::fs::read_to_string(folder.path().join("out").join(name)).unwrap();
+    let (page, table) = (read("index.html"), read("suite.csv"));
+    assert!(
+        page.contains("<a href=\"./%3Da%26b%23/index.html\">=a&amp;b#</a>")
+            && read("=a&b#/index.html").contains("admm")
+    );
+    assert!(
+        table.contains("\"'=a&b#\",\"3mg\",inapplicable,,,1") && read("profile.svg").contains("admm"),
+        "{table}"
+    );
+    let time = |rank: usize| {
+        outcome.report["problems"][0]["entries"][rank]["target"]["seconds"]["median"].as_f64().unwrap()
+    };
+    let ratio: f64 = table.lines().nth(2).unwrap().split(',').nth(4).unwrap().parse().unwrap();
+    assert!((ratio * time(0) / time(1) - 1.0).abs() < 1e-9, "{table}");
+
+    for (arguments, words) in [
+        ("free.toml ./free.toml", "two problems"),
+        ("free.toml absent.toml", "absent.toml"),
+        ("free.toml =a&b#.toml --optimum y.npy", "one problem"),
+    ] {
+        let refused = majorant(folder.path(), &format!("compare {arguments} -o new"));
+        assert!(
+            refused.code == 2 && refused.messages.contains(words) && !folder.path().join("new").exists(),
+            "{}",
+            refused.messages
+        );
+    }
+}
+
+#[test]
+fn solve_writes_the_result_that_a_file_names() {
+    let folder = folder();
+    let problem = "version = 1\nshape = [20, 24]\nresult = [{ kind = \"subsample\", steps = [2, 3] }, { kind = \"scale\", factor = 5 }]\n\
+                   [[term]]\ndata = \"y.npy\"\nfunction = { kind = \"quadratic\" }\n";
+    std::fs::write(folder.path().join("p.toml"), problem).unwrap();
+    assert_eq!(majorant(folder.path(), "solve p.toml -o r.npy").code, 0);
+    let [y, result] =
+        ["y.npy", "r.npy"].map(|name| majorant::io::read::<f64>(folder.path().join(name)).unwrap());
+    assert_eq!(result.shape().dims(), [10, 8]);
+    assert!((0..80).all(|i| (result[i] - 5.0 * y[i / 8 * 48 + i % 8 * 3]).abs() < 1e-9));
+}

@@ -73,6 +73,7 @@ fn stand_ins() -> Result<tempfile::TempDir> {
     ];
     arrays.iter().try_for_each(|(name, array)| write(path(name), array).map(drop))?;
     std::fs::write(path("problem.toml"), PROBLEM).unwrap();
+    std::fs::write(path("other.toml"), PROBLEM).unwrap();
     write(path("x.npy"), &ProblemFile::<f64>::read(path("problem.toml"))?.problem.solve()?.x)?;
     let trace = self::blocks("text").into_iter().find(|(_, block)| block.starts_with("# majorant-trace"));
     std::fs::write(path("scipy.csv"), trace.unwrap().1).unwrap();

@@ -1,7 +1,7 @@
 //! A comparison as CSV tables. Each row ends with the version of the format.
 
 use super::columns::VERSION;
-use crate::{Comparison, Entry, Milestone, Sample};
+use crate::{Comparison, Entry, Milestone, Sample, Suite};
 
 /// A cell that a spreadsheet shows as text. A sign that would begin a formula gets an apostrophe before it,
 /// also after the characters at which some spreadsheets begin a new cell whatever the quotes.
@@ -59,6 +59,18 @@ pub(super) fn curves(comparison: &Comparison) -> String {
         entry.samples.iter().map(row)
     });
     table(fixed.chain(comparison.measures.iter().map(|name| text(name))).collect(), rows)
+}
+
+pub(super) fn suite(suite: &Suite) -> String {
+    let rows = suite.problems().flat_map(|(problem, comparison)| {
+        comparison.entries.iter().map(move |entry| {
+            let seconds = entry.target.map(|at| at.seconds.median);
+            let figures = [seconds, seconds.and(comparison.ratio(&entry.name))]
+                .map(|value| number(value.unwrap_or(f64::NAN)));
+            [text(problem), text(&entry.name), entry.verdict.to_string()].into_iter().chain(figures).collect()
+        })
+    });
+    table(["problem", "method", "verdict", "seconds", "ratio"].map(String::from).into(), rows)
 }
 
 pub(super) fn terms(comparison: &Comparison) -> String {

@@ -4,7 +4,9 @@ mod archive;
 mod columns;
 mod csv;
 mod figures;
+mod html;
 mod page;
+mod suite;
 
 use std::path::Path;
 

@@ -1,8 +1,7 @@
-//! A comparison as one HTML page that needs no other file and runs no script.
-
-use majorant_plot::escape;
+//! A comparison as a page.
 
 use super::figures::Picture;
+use super::html::{self, element, image};
 use crate::table::{HEADINGS, cells, findings};
 use crate::words::{counted, duration};
 use crate::{Comparison, Verdict};
@@ -12,13 +11,7 @@ const LEGEND: &str = "The error is the larger of the relative objective gap and 
     time. Products are those with operators and their adjoints, stencils apart.";
 
 pub(super) fn html(comparison: &Comparison, pictures: &[Picture]) -> String {
-    let title = escape(&comparison.setting.title);
-    let mut page = format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n",
-        include_str!("page.css")
-    );
+    let mut page = String::new();
     page.extend(findings(comparison).iter().map(|line| element("p class=\"lead\"", line)));
     page.extend(
         comparison.warnings.iter().map(|text| element("p class=\"warning\"", &format!("Warning: {text}."))),
@@ -26,7 +19,7 @@ pub(super) fn html(comparison: &Comparison, pictures: &[Picture]) -> String {
     page += &results(comparison);
     page += &element("p class=\"aside\"", LEGEND);
     if !pictures.is_empty() {
-        let images: String = pictures.iter().map(image).collect();
+        let images: String = pictures.iter().map(|picture| image(&picture.svg, &picture.caption)).collect();
         page += &format!("<h2>Convergence</h2>\n<div class=\"plots\">\n{images}</div>\n");
     }
     page += &notes("Notes", comparison, |verdict| verdict <= Verdict::Missed);
@@ -34,26 +27,7 @@ pub(super) fn html(comparison: &Comparison, pictures: &[Picture]) -> String {
     page += &notes("Methods that do not apply", comparison, |verdict| verdict == Verdict::Inapplicable);
     page += &list("Terms at the reference, without their weights", terms(comparison));
     page += &list("Conditions", conditions(comparison));
-    page + "</body>\n</html>\n"
-}
-
-/// An element that holds only text. `tag` may carry attributes.
-fn element(tag: &str, text: &str) -> String {
-    format!("<{tag}>{}</{}>\n", escape(text), tag.split(' ').next().unwrap_or(tag))
-}
-
-/// As images, the plots cannot share identifiers or styles with each other or the page.
-fn image(picture: &Picture) -> String {
-    let mut source = String::new();
-    for c in picture.svg.chars() {
-        match c {
-            '%' | '#' | '"' | '&' | '<' | '>' | '\0'..='\x1f' => {
-                source += &format!("%{:02X}", u32::from(c));
-            }
-            _ => source.push(c),
-        }
-    }
-    format!("<img alt=\"{}\" src=\"data:image/svg+xml;charset=utf-8,{source}\">\n", escape(&picture.caption))
+    html::page(&comparison.setting.title, &page)
 }
 
 fn results(comparison: &Comparison) -> String {

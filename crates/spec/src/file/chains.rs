@@ -12,7 +12,11 @@ use crate::registry::operators::{self, Shared};
 
 /// The steps of an entry's `operator`.
 pub(super) fn steps<'a>(entry: &Table<'a>) -> Result<Vec<Value<'a>>> {
-    let Some(list) = entry.get("operator") else { return Ok(Vec::new()) };
+    entry.get("operator").map_or(Ok(Vec::new()), |list| listed(&list))
+}
+
+/// The steps in a list of operators.
+pub(super) fn listed<'a>(list: &Value<'a>) -> Result<Vec<Value<'a>>> {
     let steps = list.list(|step| Ok(*step))?;
     if steps.len() > MAX_CHAIN {
         let expected = format!("at most {MAX_CHAIN}");

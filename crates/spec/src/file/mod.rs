@@ -5,15 +5,17 @@ mod entries;
 mod syntax;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use majorant_core::{Array, Group, Real, Result, Shape, Stop, check, precompiled};
+use majorant_core::{Array, Group, Operator, OperatorExt, Real, Result, Shape, Stop, check, precompiled};
 use majorant_problem::{Method, Problem, Start};
 
 use crate::advice::Advised;
 use crate::auto::Auto;
 use crate::reader::{Source, Value, shaped};
 use crate::registry::methods;
+use chains::Chains;
 
 /// The version of the format that this release reads.
 const VERSION: usize = 1;
@@ -34,6 +36,8 @@ pub struct ProblemFile<T: Real> {
     pub problem: Problem<'static, T>,
     /// The first iterate, if the file gives one.
     pub start: Option<Array<T>>,
+    /// The operator that makes the result of the unknown, if that is not the result itself.
+    pub result: Option<Arc<dyn Operator<T>>>,
     /// The method that the file asks for, or [`Auto`].
     pub method: Box<dyn Method<T>>,
     /// The stopping rule that the file asks for, or the default.
@@ -88,20 +92,36 @@ impl<T: Real> ProblemFile<T> {
         if version.count()? != VERSION {
             return version.expected(format_args!("{VERSION}, the only version that this release reads"));
         }
-        let top = root.table(&["version", "shape", "start", "term", "constraint", "solver"])?;
+        let top = root.table(&["version", "shape", "start", "result", "term", "constraint", "solver"])?;
         let (method, stop) =
             top.optional("solver", solver)?.unwrap_or_else(|| (Box::new(Auto::new()), Stop::default()));
         source.deadline.set(Instant::now().checked_add(time_left(stop)));
         let problem = entries::problem(&top, group)?;
         let start = top.optional("start", |value| start(value, problem.shape()))?;
+        let result =
+            top.optional("result", |list| Chains::new(problem.shape())?.chain(&chains::listed(list)?))?;
         Ok(Self {
             problem,
             start,
+            result,
             method,
             stop,
             inputs: source.inputs.take(),
             warnings: source.warnings.take(),
         })
+    }
+
+    /// The shape of the [result](Self::result_of).
+    pub fn result_shape(&self) -> &Shape {
+        self.result.as_ref().map_or(self.problem.shape(), |operator| operator.codomain())
+    }
+
+    /// What `majorant solve` writes for this value of the unknown.
+    pub fn result_of(&self, x: Array<T>) -> Result<Array<T>> {
+        match &self.result {
+            Some(operator) => operator.forward(&x),
+            None => Ok(x),
+        }
     }
 
     /// The file's first iterate, or else the automatic one.
