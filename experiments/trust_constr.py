@@ -2,7 +2,8 @@
 
     python experiments/trust_constr.py datasets/local-mms-2022-frame-32.h5 results/trust-constr
 
-Give the `trace.csv` in that folder to `local-mms-2022 --trace`. Needs NumPy, SciPy, h5py and PyWavelets.
+Give the `trace.csv` in that folder to `local-mms-2022 fig3-block --trace`.
+Needs NumPy, SciPy, h5py and PyWavelets.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-//! Writes a problem of Chouzenoux, Martin and Pesquet (2022) as a problem file with HDF5 data.
+//! Writes a problem of Chouzenoux, Martin and Pesquet (2022) as `problem.toml`, with no method, for the benchmarks.
 
 use std::process::ExitCode;
 
@@ -11,13 +11,19 @@ const SEED: u64 = 1;
 
 fn run(arguments: &[&str]) -> Result<std::path::PathBuf> {
     match *arguments {
-        ["frame", folder, path] => FrameRestoration::new(picture::read(path, 1.0)?, SEED)?.write(folder),
+        ["frame", folder, path] => {
+            FrameRestoration::new(picture::read(path, 1.0)?, SEED)?.export("problem")?.write(folder)
+        }
         ["frame", folder, path, side] => {
             let side = side.parse().map_err(|_| Error::argument("the side", side, "a whole number"))?;
-            FrameRestoration::new(picture::middle(&picture::read(path, 1.0)?, side)?, SEED)?.write(folder)
+            FrameRestoration::new(picture::middle(&picture::read(path, 1.0)?, side)?, SEED)?
+                .export("problem")?
+                .write(folder)
         }
-        ["pet", folder] => PetReconstruction::brain(SEED)?.write(folder),
-        ["pet", folder, path] => PetReconstruction::new(&picture::read(path, 1.0)?, SEED)?.write(folder),
+        ["pet", folder] => PetReconstruction::brain(SEED)?.export("problem")?.write(folder),
+        ["pet", folder, path] => {
+            PetReconstruction::new(&picture::read(path, 1.0)?, SEED)?.export("problem")?.write(folder)
+        }
         _ => Err(Error::invalid(USAGE)),
     }
 }

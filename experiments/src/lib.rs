@@ -1,7 +1,6 @@
 #![doc = include_str!("../README.md")]
 
 pub mod continuation_2024;
-mod export;
 pub mod harness;
 pub mod l2_l0_2013;
 pub mod local_mms_2022;
@@ -26,6 +25,9 @@ pub const PAPERS: &[&harness::Paper] = &[
 pub fn plain_3mg() -> Mms<f64> {
     Mms::new().preconditioner(Preconditioner::None).step(MmStep::new().predicted(false))
 }
+
+/// The settings that make a method by name one of the papers': as [`plain_3mg`].
+const PLAIN: &str = "preconditioner=none:predicted=false";
 
 /// The rule that makes `count` iterations, unless a run can go no further.
 pub fn budget(count: usize) -> Stop {

@@ -41,6 +41,16 @@ pub fn shrunk(picture: &Array<f64>, factor: usize) -> Result<Array<f64>> {
     })
 }
 
+/// `‖x − reference‖ / ‖reference‖`.
+pub(crate) fn distance(x: &[f64], reference: &[f64]) -> f64 {
+    x.iter().zip(reference).map(|(x, reference)| (x - reference).powi(2)).sum::<f64>().sqrt()
+        / norm(reference)
+}
+
+pub(crate) fn norm(values: &[f64]) -> f64 {
+    values.iter().map(|value| value * value).sum::<f64>().sqrt()
+}
+
 /// The rows and columns of a picture that has nothing else.
 pub(crate) fn extents(picture: &Array<f64>) -> Result<[usize; 2]> {
     let refusal = |_| Error::argument("the picture's shape", picture.shape(), "rows × columns, in grey");

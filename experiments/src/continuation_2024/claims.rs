@@ -2,47 +2,38 @@
 
 use majorant::Result;
 
-use super::deblurring::{ITERATIONS, distance, iterate, rounded};
-use super::one_weight::{self, Comparison, FIGURE_3};
+use super::deblurring::{iterate, last, rounded};
+use super::one_weight::{self, Comparison};
 use super::sizes::sizes;
-use super::two_weights::{self, SHOWN, STEPS, fixed, weights};
-use crate::harness::{Claim, Finding, Lab};
+use super::two_weights::{self, fixed, shown, steps, weights};
+use crate::harness::{Claim, Finding, Lab, Verdict};
+use crate::picture::distance;
 
 pub(super) const CLAIMS: &[Claim] = &[
-    Claim {
-        text: "5.1: one path follows the frontier that the ten runs sample (objectives within 5%)",
-        asserted: false,
-        judge: frontier,
-    },
-    Claim { text: "5.1: Figure 3's misfits are 2, 1 and 0.9 (within 15%)", asserted: true, judge: misfits },
-    Claim {
-        text: "5.1: the discrepancy principle chooses well; point 463 lacks detail, and 900 is acceptable \
+    Claim::asserted(
+        "5.1: one path follows the frontier that the ten runs sample (objectives within 5%)",
+        frontier,
+    ).expecting(Verdict::HoldsInPart, Verdict::HoldsInPart).because("the path makes one step for each weight, and lags where the iteration is slow: at large μ, and at the very least")
+    .main(),
+    Claim::asserted("5.1: Figure 3's misfits are 2, 1 and 0.9 (within 15%)", misfits).main(),
+    Claim::asserted(
+        "5.1: the discrepancy principle chooses well; point 463 lacks detail, and 900 is acceptable \
                (errors within a quarter of the least, or not)",
-        asserted: true,
-        judge: discrepancy,
-    },
-    Claim {
-        text: "5.1: the L-curve has no distinct bend (none of 20°), and is a poor guide (an error a quarter above the least)",
-        asserted: false,
-        judge: l_curve,
-    },
-    Claim {
-        text: "5.2: Figure 5's first picture fits the data badly, and its last to the noise (within 10%, or not)",
-        asserted: true,
-        judge: fits,
-    },
-    Claim {
-        text: "5.2: a large λ spoils the picture (an error larger by a quarter)",
-        asserted: false,
-        judge: sparsity,
-    },
-    Claim { text: "5.2: with the last weights, (13) gives a better picture", asserted: true, judge: refines },
-    Claim { text: "5.2: that gain is modest (at most a third of the error)", asserted: false, judge: modest },
-    Claim {
-        text: "5.2: the 20 steps come near the 20 minimisers (within 10% of their norm)",
-        asserted: false,
-        judge: minimisers,
-    },
+        discrepancy,
+    ),
+    Claim::asserted(
+        "5.1: the L-curve has no distinct bend (none of 20°), and is a poor guide (an error a quarter above the least)",
+        l_curve,
+    ).expecting(Verdict::DoesNotHold, Verdict::DoesNotHold).because("the paper judges by eye, on axes on which the bend is faint; measured on logarithmic axes it is there, and near the best point"),
+    Claim::asserted(
+        "5.2: Figure 5's first picture fits the data badly, and its last to the noise (within 10%, or not)",
+        fits,
+    ),
+    Claim::asserted("5.2: a large λ spoils the picture (an error larger by a quarter)", sparsity).expecting(Verdict::DoesNotHold, Verdict::DoesNotHold).because("both weights fall together on the path. The shift that λ = 1 causes is λ / L, a hundredth of the range, so it is μ that spoils the picture"),
+    Claim::asserted("5.2: with the last weights, (13) gives a better picture", refines).main(),
+    Claim::asserted("5.2: that gain is modest (at most a third of the error)", modest).expecting(Verdict::HoldsInPart, Verdict::HoldsInPart).because("the paper gives no side, and the weights act more weakly on a larger picture"),
+    Claim::asserted("5.2: the 20 steps come near the 20 minimisers (within 10% of their norm)", minimisers).expecting(Verdict::DoesNotHold, Verdict::DoesNotHold).because("our picture has bars as narrow as the blur, so that Figures 5 and 6 show what the weights do, and those take more than 20 steps. The paper asks for a simple picture")
+        .main(),
 ];
 
 fn list(values: impl IntoIterator<Item = f64>) -> String {
@@ -83,8 +74,8 @@ fn frontier(lab: &Lab) -> Result<Finding> {
 fn misfits(lab: &Lab) -> Result<Finding> {
     let path = one_weight::whole_path(lab)?;
     let misfits = path.array("misfit")?;
-    let cases = FIGURE_3.map(|(n, printed)| (misfits[n] / printed - 1.0).abs() <= 0.15);
-    Ok(Finding::of(cases, list(FIGURE_3.map(|(n, _)| misfits[n]))))
+    let cases = one_weight::shown(lab).map(|(n, printed)| (misfits[n] / printed - 1.0).abs() <= 0.15);
+    Ok(Finding::of(cases, list(one_weight::shown(lab).map(|(n, _)| misfits[n]))))
 }
 
 /// The point whose misfit is nearest to the noise.
@@ -96,12 +87,12 @@ fn discrepancy(lab: &Lab) -> Result<Finding> {
     let path = one_weight::path(lab)?;
     let errors = path.array("error")?;
     let (chosen, best) = (morozov(path.array("misfit")?), least_at(errors.iter().copied()));
-    let [early, _, late] = FIGURE_3.map(|(n, _)| n);
+    let [early, _, late] = one_weight::shown(lab).map(|(n, _)| n);
     let evidence = format!(
         "It chooses point {chosen}, of error {:.3}; the least is {:.3}, at {best}. Figure 3's errors are {}",
         errors[chosen],
         errors[best],
-        list(FIGURE_3.map(|(n, _)| errors[n]))
+        list(one_weight::shown(lab).map(|(n, _)| errors[n]))
     );
     Ok(Finding::of([is_good(errors, chosen), !is_good(errors, early), is_good(errors, late)], evidence))
 }
@@ -121,13 +112,13 @@ fn l_curve(lab: &Lab) -> Result<Finding> {
 fn fits(lab: &Lab) -> Result<Finding> {
     let path = two_weights::path(lab)?;
     let misfits = path.array("misfit")?;
-    let [first, _, last] = SHOWN.map(|n| (misfits[n] - 1.0).abs() <= 0.1);
-    Ok(Finding::of([!first, last], format!("Misfits {}", list(SHOWN.map(|n| misfits[n])))))
+    let [first, _, last] = shown(lab).map(|n| (misfits[n] - 1.0).abs() <= 0.1);
+    Ok(Finding::of([!first, last], format!("Misfits {}", list(shown(lab).map(|n| misfits[n])))))
 }
 
 /// Both weights fall together on the path, so each is also raised alone.
 fn sparsity(lab: &Lab) -> Result<Finding> {
-    let ([large_lambda, large_mu], [lambda, mu]) = (weights(0)?, weights(STEPS - 1)?);
+    let ([large_lambda, large_mu], [lambda, mu]) = (weights(lab, 0)?, weights(lab, steps(lab) - 1)?);
     let error = |weights| fixed(lab, weights)?.last("error");
     let (base, sparse, flat) = (error([lambda, mu])?, error([large_lambda, mu])?, error([lambda, large_mu])?);
     let evidence = format!(
@@ -139,7 +130,7 @@ fn sparsity(lab: &Lab) -> Result<Finding> {
 
 fn refines(lab: &Lab) -> Result<Finding> {
     let (path, fixed) =
-        (two_weights::path(lab)?.last("error")?, fixed(lab, weights(STEPS - 1)?)?.last("error")?);
+        (two_weights::path(lab)?.last("error")?, fixed(lab, weights(lab, steps(lab) - 1)?)?.last("error")?);
     Ok(Finding::of([fixed < path], format!("The error falls from {path:.3} to {fixed:.3}")))
 }
 
@@ -154,15 +145,15 @@ fn modest(lab: &Lab) -> Result<Finding> {
 fn minimisers(lab: &Lab) -> Result<Finding> {
     let path = two_weights::path(lab)?;
     let apart = |n: usize| {
-        Ok(distance(path.array(&iterate(n))?, fixed(lab, weights(n)?)?.array(&iterate(ITERATIONS - 1))?))
+        Ok(distance(path.array(&iterate(n))?, fixed(lab, weights(lab, n)?)?.array(&iterate(last(lab)))?))
     };
-    let distances = (0..STEPS).map(apart).collect::<Result<Vec<_>>>()?;
+    let distances = (0..steps(lab)).map(apart).collect::<Result<Vec<_>>>()?;
     let cases: Vec<_> = distances.iter().map(|&distance| distance <= 0.1).collect();
     let evidence = format!(
         "{} of them do. The distance is at most {:.0}%, and {:.0}% at the last step",
         cases.iter().filter(|&&is_near| is_near).count(),
         100.0 * greatest(distances.iter().copied()),
-        100.0 * distances[STEPS - 1]
+        100.0 * distances[steps(lab) - 1]
     );
     Ok(Finding::of(cases, evidence))
 }

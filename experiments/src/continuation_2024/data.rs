@@ -3,9 +3,10 @@
 use majorant::Result;
 use majorant::prelude::*;
 
-use super::deblurring::norm;
+use super::parameters::{ONE_BLUR, ONE_NOISE, ONE_SIDE, TWO_BLUR, TWO_NOISE, TWO_SIDE};
 use crate::harness::{Dataset, Photograph, Picture, Record, Source, StandIn};
-use crate::{noise, picture};
+use crate::noise;
+use crate::picture::{self, norm};
 
 /// Section 5.1.
 pub(super) const PHOTOGRAPH: Dataset = Dataset {
@@ -21,8 +22,14 @@ pub(super) const SHAPES: Dataset = Dataset {
     name: "continuation-2024-shapes",
     description: "Flat shapes under a periodic Gaussian blur of variance 1e-3, with 10% of noise",
     seed: 1,
-    picture: Some(Picture { name: "synthetic", stand_in: StandIn::Drawn(|| shapes(64)) }),
-    make: |source| COARSE.simulate(COARSE.attributes(), "", source.picture()?, source.seed),
+    picture: Some(Picture {
+        name: "synthetic",
+        stand_in: StandIn::Drawn(|settings| shapes(settings.count(&TWO_SIDE))),
+    }),
+    make: |source| {
+        let coarse = Degradation::coarse(source);
+        coarse.simulate(coarse.attributes(), "", source.picture()?, source.seed)
+    },
 };
 
 /// Section 5.2 at each of [`SIDES`], for the paper gives none.
@@ -32,8 +39,9 @@ pub(super) const SIZES: Dataset = Dataset {
     seed: 1,
     picture: None,
     make: |source| {
-        SIDES.into_iter().try_fold(COARSE.attributes(), |record, side| {
-            COARSE.simulate(record, &suffix(side), &shapes(side)?, source.seed)
+        let coarse = Degradation::coarse(source);
+        SIDES.into_iter().try_fold(coarse.attributes(), |record, side| {
+            coarse.simulate(record, &suffix(side), &shapes(side)?, source.seed)
         })
     },
 };
@@ -41,7 +49,7 @@ pub(super) const SIZES: Dataset = Dataset {
 /// How the names of the whole picture's arrays end in the quick [`PHOTOGRAPH`].
 pub(super) const WHOLE: &str = "_whole";
 
-pub(super) const SIDES: [usize; 5] = [32, 48, 64, 96, 128];
+pub(super) const SIDES: [usize; 5] = [48, 64, 80, 96, 128];
 
 /// How the names of one side's arrays end in [`SIZES`].
 pub(super) fn suffix(side: usize) -> String {
@@ -55,10 +63,15 @@ struct Degradation {
     level: f64,
 }
 
-const FINE: Degradation = Degradation { variance: 1e-4, level: 0.01 };
-const COARSE: Degradation = Degradation { variance: 1e-3, level: 0.1 };
-
 impl Degradation {
+    fn fine(source: &Source<'_>) -> Self {
+        Self { variance: source.settings.number(&ONE_BLUR), level: source.settings.number(&ONE_NOISE) }
+    }
+
+    fn coarse(source: &Source<'_>) -> Self {
+        Self { variance: source.settings.number(&TWO_BLUR), level: source.settings.number(&TWO_NOISE) }
+    }
+
     fn attributes(&self) -> Record {
         Record::new().with("blur_variance", self.variance).with("noise_level", self.level)
     }
@@ -102,28 +115,43 @@ impl Degradation {
 
 /// A large picture is shrunk towards the paper's side of 256. The quick data are a part of it under the same
 /// kernel, so that the weights keep their meaning.
-fn photograph(source: &Source) -> Result<Record> {
+fn photograph(source: &Source<'_>) -> Result<Record> {
     let [rows, columns] = picture::extents(source.picture()?)?;
+    let fine = Degradation::fine(source);
     let side = rows.min(columns);
-    let whole = picture::shrunk(source.picture()?, (side / 256).max(1))?;
-    let record = FINE.attributes().with_image("picture", &whole);
-    if !source.quick {
-        return FINE.simulate(record, "", &whole, source.seed);
+    let whole = picture::shrunk(source.picture()?, (side / source.settings.count(&ONE_SIDE)).max(1))?;
+    let record = fine.attributes().with_image("picture", &whole);
+    if !source.settings.quick {
+        return fine.simulate(record, "", &whole, source.seed);
     }
-    let record = FINE.simulate(record, WHOLE, &whole, source.seed)?;
-    FINE.simulate_with(FINE.kernel(&whole)?, record, "", &picture::middle(&whole, side.min(96))?, source.seed)
+    let record = fine.simulate(record, WHOLE, &whole, source.seed)?;
+    fine.simulate_with(
+        fine.kernel(&whole)?,
+        record,
+        "",
+        &picture::middle(&whole, picture::extents(&whole)?.into_iter().fold(96, usize::min))?,
+        source.seed,
+    )
 }
 
-/// Two ellipses, a triangle and a cross on black, in four greys.
+/// A disc with two spots, four bars, a triangle and a thin cross, on black. Large weights wipe out the fine ones.
 fn shapes(side: usize) -> Result<Array<f64>> {
+    const PERIOD: f64 = 3.0 / 32.0;
     Array::from_fn([side; 2], |at| {
         let [y, x] = [at[0], at[1]].map(|i| (i as f64 + 0.5) / side as f64);
-        let in_ellipse = |middle: f64| ((y - middle) / 0.16).hypot((x - 0.62) / 0.32) < 1.0;
+        let in_spot = |middle: f64| (y - 0.27).hypot(x - middle) < 0.045;
+        let in_disc = ((y - 0.27) / 0.19).hypot((x - 0.3) / 0.22) < 1.0;
+        let in_bars =
+            (0.09..0.45).contains(&y) && (0.6..0.93).contains(&x) && (x - 0.6) % PERIOD < PERIOD / 2.0;
         let in_triangle = y > 0.55 && x < 0.42 && x - 0.08 > y - 0.55;
         let (down, across) = ((y - 0.72).abs(), (x - 0.72).abs());
-        let in_cross = down.min(across) < 0.03 && down.max(across) < 0.17;
-        let layers =
-            [(in_cross, 1.0), (in_triangle, 0.75), (in_ellipse(0.32), 0.5), (in_ellipse(0.22), 0.25)];
+        let in_cross = down.min(across) < 0.017 && down.max(across) < 0.19;
+        let layers = [
+            (in_spot(0.38), 0.0),
+            (in_spot(0.22) || in_bars || in_cross, 1.0),
+            (in_triangle, 0.75),
+            (in_disc, 0.5),
+        ];
         layers.into_iter().find(|&(inside, _)| inside).map_or(0.0, |(_, grey)| 255.0 * grey)
     })
 }

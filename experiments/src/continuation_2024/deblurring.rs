@@ -1,14 +1,17 @@
 //! The problems (32) and (33), and the run of algorithm (2) on them.
 
 use std::ops::ControlFlow;
+use std::rc::Rc;
 
 use majorant::continuation::{CondatVu, Continuation, Frontier, Point, Sequence};
 use majorant::plot::{Figure, Panel};
 use majorant::prelude::*;
 use majorant::{Iteration, Result};
 
+use super::parameters::{ITERATIONS, STRIDE};
 use crate::budget;
-use crate::harness::{Lab, Record};
+use crate::harness::{Dataset, Export, Lab, Record, Recorder};
+use crate::picture::distance;
 
 /// The number of the term `½ ‖K u − y‖²` in both problems.
 pub(super) const MISFIT: usize = 0;
@@ -16,9 +19,6 @@ pub(super) const MISFIT: usize = 0;
 pub(super) const VARIATION: usize = 1;
 /// The number of `‖u‖₁` in (33), whose weight is `λ`.
 pub(super) const SPARSITY: usize = 2;
-
-/// The length of each run of algorithm (13).
-pub(super) const ITERATIONS: usize = 1000;
 
 /// The label of [`Deblurring::error`] on a chart.
 pub(super) const ERROR: &str = "‖u − original‖ / ‖original‖";
@@ -74,8 +74,77 @@ impl<'a> Deblurring<'a> {
 
     /// `α = stride / L`, and 99% of the largest `β` that `β ‖A‖² < 1/α − L/2` allows, with `‖A‖² ≤ 8`.
     pub(super) fn steps(&self, stride: f64) -> Result<CondatVu> {
+        let [alpha, beta] = self.step_sizes(stride);
+        CondatVu::new().alpha(alpha)?.beta(beta)
+    }
+
+    fn step_sizes(&self, stride: f64) -> [f64; 2] {
         let alpha = stride / self.lipschitz();
-        CondatVu::new().alpha(alpha)?.beta(0.99 * (1.0 / alpha - self.lipschitz() / 2.0) / 8.0)
+        [alpha, 0.99 * (1.0 / alpha - self.lipschitz() / 2.0) / 8.0]
+    }
+
+    /// (32), or with a `lambda` (33), as a file for algorithm (13).
+    pub(super) fn export(&self, lab: &Lab, name: &str, lambda: Option<f64>, mu: f64) -> Result<Export> {
+        let sparsity = lambda.map(|lambda| {
+            format!("\n[[term]]\nname = \"sparsity\"\nfunction = {{ kind = \"abs\" }}\nweight = {lambda:?}\n")
+        });
+        let tables = format!(
+            r#"[[term]]
+name = "misfit"
+operator = [{{ kind = "convolution", psf = "$kernel", boundary = "periodic" }}]
+data = "$observed"
+function = {{ kind = "quadratic" }}
+
+[[term]]
+name = "variation"
+operator = [{{ kind = "gradient" }}]
+function = {{ kind = "abs" }}
+grouped = true
+weight = {mu:?}
+{}
+[[constraint]]
+set = {{ kind = "box", lower = 0, upper = 1 }}
+"#,
+            sparsity.unwrap_or_default()
+        );
+        let ([alpha, beta], count) =
+            (self.step_sizes(lab.settings.number(&STRIDE)), lab.settings.count(&ITERATIONS));
+        Ok(Export::new(
+            name,
+            "Loris and Rebegoldi (2024), section 5.",
+            Array::zeros(self.original.shape())?,
+            tables,
+        )
+        .array("kernel", self.kernel)
+        .array("observed", self.observed)
+        .array("original", self.original)
+        .solver(&format!("condat-vu:alpha={alpha:e}:beta={beta:e}:max-iterations={count}")))
+    }
+
+    /// Each guest's label and run on the `problem` of this exported `name`, with the columns `f`, `tv` and `error`.
+    pub(super) fn guests(
+        &self,
+        lab: &Lab,
+        dataset: &Dataset,
+        name: &str,
+        problem: &Problem<'_, f64>,
+    ) -> Result<Vec<(String, Rc<Record>)>> {
+        let start = Array::zeros(problem.shape())?;
+        let value = |term: usize, u: &[f64]| {
+            Ok(problem.evaluate(&Array::new(problem.shape(), u.to_vec())?, lab.context())?.values[term])
+        };
+        let recorder = Recorder::new(lab, budget(lab.settings.count(&ITERATIONS)))
+            .thinned(1.0)
+            .measure("f", |u| value(MISFIT, u))
+            .measure("tv", |u| value(VARIATION, u))
+            .measure("error", |u| Ok(self.error(u)));
+        let guests = lab.guests(name, problem.shape()).into_iter().map(|guest| {
+            Ok((
+                guest.label.clone(),
+                lab.run_of(guest, dataset, name, |_| recorder.enter(guest, problem, &start))?,
+            ))
+        });
+        guests.collect()
     }
 
     /// Walks a path from zero. The record has a row for each point, and each kept iterate under [`iterate`].
@@ -110,10 +179,11 @@ impl<'a> Deblurring<'a> {
         Ok((record, trace.frontier))
     }
 
-    /// Algorithm (13) from zero, as a path of [`ITERATIONS`] points on which the weights do not change.
+    /// Algorithm (13) from zero, as a path on which the weights do not change.
     pub(super) fn hold(&self, lab: &Lab, steps: CondatVu, problem: &Problem<'_, f64>) -> Result<Record> {
         let mu = problem.terms()[VARIATION].penalty().weight();
-        let path = Continuation::new().vary(VARIATION, Sequence::new([mu; ITERATIONS])?);
+        let path =
+            Continuation::new().vary(VARIATION, Sequence::new(vec![mu; lab.settings.count(&ITERATIONS)])?);
         Ok(self.trace(lab, &path.step_sizes(steps).warm_up(0), problem)?.0)
     }
 
@@ -153,19 +223,14 @@ pub(super) fn restored(run: &Record, n: usize) -> Result<Panel> {
     Ok(panel(run.array(&iterate(n))?)?.caption(format!("misfit {misfit:.3}, error {error:.3}")))
 }
 
+/// The number of the last point of a run of algorithm (13).
+pub(super) fn last(lab: &Lab) -> usize {
+    lab.settings.count(&ITERATIONS) - 1
+}
+
 /// A weight to three significant digits.
 pub(super) fn rounded(weight: f64) -> String {
     let decimals = (2.0 - (weight.log10() + 1e-9).floor()).max(0.0) as usize;
     let text = format!("{weight:.decimals$}");
     if decimals == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').into() }
-}
-
-/// `‖u − reference‖ / ‖reference‖`.
-pub(super) fn distance(u: &[f64], reference: &[f64]) -> f64 {
-    u.iter().zip(reference).map(|(u, reference)| (u - reference).powi(2)).sum::<f64>().sqrt()
-        / norm(reference)
-}
-
-pub(super) fn norm(values: &[f64]) -> f64 {
-    values.iter().map(|value| value * value).sum::<f64>().sqrt()
 }

@@ -5,6 +5,7 @@ mod claims;
 mod data;
 mod deblurring;
 mod one_weight;
+mod parameters;
 mod sizes;
 mod two_weights;
 
@@ -17,20 +18,21 @@ pub const PAPER: Paper = Paper {
     name: "continuation-2024",
     title: "Loris and Rebegoldi (2024): primal-dual optimisation by continuation",
     datasets: &[&data::PHOTOGRAPH, &data::SHAPES, &data::SIZES],
+    parameters: parameters::ALL,
     exhibits: &[
-        Exhibit { name: "fig1", caption: "The data of section 5.1", draw: one_weight::figure_1 },
-        Exhibit {
-            name: "fig2",
-            caption: "One path against ten runs with fixed weights",
-            draw: one_weight::figure_2,
-        },
-        Exhibit { name: "frontier", caption: "The objectives behind Figure 2", draw: one_weight::table },
-        Exhibit { name: "fig3", caption: "Three iterates, and the path's error", draw: one_weight::figure_3 },
-        Exhibit { name: "fig4", caption: "The data of section 5.2", draw: two_weights::figure_4 },
-        Exhibit { name: "fig5", caption: "Three of 20 steps with two weights", draw: two_weights::figure_5 },
-        Exhibit { name: "fig6", caption: "The same weights, held fixed", draw: two_weights::figure_6 },
-        Exhibit { name: "fig7", caption: "The errors of Figures 5 and 6", draw: two_weights::figure_7 },
-        Exhibit { name: "sizes", caption: "Section 5.2 at other sizes and steps", draw: sizes::table },
+        Exhibit::new("fig1", "The data of section 5.1", one_weight::figure_1),
+        Exhibit::new("fig2", "One path against ten runs with fixed weights", one_weight::figure_2)
+            .racing(one_weight::problems),
+        Exhibit::new("frontier", "The objectives behind Figure 2", one_weight::table)
+            .racing(one_weight::problems),
+        Exhibit::new("fig3", "Three iterates, and the path's error", one_weight::figure_3),
+        Exhibit::new("fig4", "The data of section 5.2", two_weights::figure_4),
+        Exhibit::new("fig5", "Three of 20 steps with two weights", two_weights::figure_5),
+        Exhibit::new("fig6", "The same weights, held fixed", two_weights::figure_6)
+            .solving(two_weights::problems),
+        Exhibit::new("fig7", "The errors of Figures 5 and 6", two_weights::figure_7)
+            .racing(two_weights::problems),
+        Exhibit::new("sizes", "Section 5.2 at other sizes and steps", sizes::table),
     ],
     claims: claims::CLAIMS,
 };

@@ -4,7 +4,7 @@ use majorant::Result;
 
 use super::Deblurring;
 use super::data::{SIDES, SIZES, suffix};
-use super::two_weights::{SHOWN, STEPS, walk, weights};
+use super::two_weights::{steps, walk, weights};
 use crate::harness::{Drawing, Lab, Record, Table};
 
 /// The values of `α L` that both algorithms try. The theory allows any below 2.
@@ -29,7 +29,7 @@ impl Size {
 }
 
 fn compute(lab: &Lab, experiment: &Deblurring<'_>) -> Result<Record> {
-    let ([lambda, mu], mut path, mut fixed) = (weights(STEPS - 1)?, Vec::new(), Vec::new());
+    let ([lambda, mu], mut path, mut fixed) = (weights(lab, steps(lab) - 1)?, Vec::new(), Vec::new());
     let problem = experiment.problem_33(lambda, mu)?;
     for stride in STRIDES {
         path.push(walk(lab, experiment, stride)?.last("error")?);
@@ -51,7 +51,7 @@ pub(super) fn sizes(lab: &Lab) -> Result<Vec<Size>> {
         Ok(Size {
             side,
             lipschitz: result.number("lipschitz")?,
-            misfits: [result.array("misfit")?[SHOWN[0]], result.last("misfit")?],
+            misfits: [result.array("misfit")?[0], result.last("misfit")?],
             path: result.array("path")?.to_vec(),
             fixed: result.array("fixed")?.to_vec(),
         })
@@ -69,12 +69,10 @@ pub(super) fn table(lab: &Lab) -> Result<Drawing> {
         let errors = path.iter().zip(fixed).map(|(path, fixed)| format!("{path:.3} → {fixed:.3}"));
         table.row(cells.into_iter().chain(errors).chain([format!("{:.0}%", 100.0 * size.gain())]));
     }
-    table.note(format!(
-        "The misfits are those of points {} and {} with α = 1/L. Each pair of errors is for the last weights: \
-         20 steps of (2), then 1000 iterations of (13). The gain is the share of the error that (13) removes, \
+    table.note(
+        "The misfits are those of the first and the last point with α = 1/L. Each pair of errors is for the last weights: \
+         that of (2), then that of (13). The gain is the share of the error that (13) removes, \
          each algorithm having its best α.",
-        SHOWN[0],
-        STEPS - 1
-    ));
+    );
     Ok(table.into())
 }

@@ -1,60 +1,25 @@
 //! The command lines of the binaries. Nothing else in this crate prints.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
+use majorant::Result;
 use majorant::io::write_bytes;
-use majorant::{Array, Context, Error, Result};
 
+use super::arguments::{Arguments, DATASETS, picture_names, unknown};
+use super::claim::Judgement;
 use super::page::Page;
-use super::{Drawing, Exhibit, Lab, Paper, Table, Verdict, make_folder};
-use crate::picture;
+use super::{Drawing, Entrant, Exhibit, Lab, Paper, Settings, make_folder};
 
-const DATASETS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../datasets");
-
-#[derive(Parser)]
-struct Arguments {
-    /// Figures and tables by name, `claims` for the verdicts, or `all`
-    #[arg(value_name = "EXHIBIT", required_unless_present = "list")]
-    exhibits: Vec<String>,
-    /// List the figures, tables and pictures
-    #[arg(long)]
-    list: bool,
-    /// Use small data and short runs
-    #[arg(long)]
-    quick: bool,
-    /// Write here [default: results/PAPER, and in it `quick` or `own-pictures` if they apply]
-    #[arg(long, value_name = "FOLDER")]
-    out: Option<PathBuf>,
-    /// Run on a grey picture of your own in place of a stand-in; may be repeated
-    #[arg(long = "image", value_name = "NAME=FILE")]
-    images: Vec<String>,
-    /// Compute again what earlier runs stored
-    #[arg(long)]
-    fresh: bool,
-    /// The threads of every method
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    threads: usize,
-    /// The trace of a solver that ran elsewhere, for a paper that has one
-    #[arg(long, value_name = "FILE")]
-    trace: Option<PathBuf>,
-    /// Read the data sets from here
-    #[arg(long, value_name = "FOLDER", default_value = DATASETS, hide_default_value = true)]
-    datasets: PathBuf,
-    /// Also renew the figures and tables of this page of the manual
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["quick", "images"])]
-    page: Option<PathBuf>,
-}
-
-/// The whole of a paper's binary. It exits with 1 if an asserted claim fails, and with 2 on an error.
+/// The whole of a paper's binary. It exits with 1 if an asserted claim has another verdict, and with 2 on an error.
 pub fn reproduce(paper: &Paper) -> ExitCode {
     let matches = Arguments::command().name(paper.name).about(paper.title).get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    exit(if arguments.list { Ok(list(paper)) } else { run(paper, &arguments) })
+    exit(run(paper, &arguments))
 }
 
 /// Remakes the data sets of the papers' experiments.
@@ -97,27 +62,31 @@ fn say(text: impl std::fmt::Display) {
     let _ = writeln!(std::io::stdout(), "{text}");
 }
 
-fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
-    let known: Vec<_> = known.collect();
-    let expected = if known.is_empty() { "none".into() } else { format!("one of {}", known.join(", ")) };
-    Error::argument(what, format_args!("{name:?}"), expected)
-}
-
-fn picture_names(paper: &Paper) -> Vec<&'static str> {
-    let mut names: Vec<_> =
-        paper.datasets.iter().filter_map(|set| Some(set.picture.as_ref()?.name)).collect();
-    names.sort_unstable();
-    names.dedup();
-    names
-}
-
-fn list(paper: &Paper) -> ExitCode {
+fn list(paper: &Paper, settings: &Settings) -> ExitCode {
     say(format_args!("{}\n", paper.title));
-    let others = [("claims", "A verdict on each of the paper's claims"), ("all", "All of these")];
-    for (name, caption) in paper.exhibits.iter().map(|exhibit| (exhibit.name, exhibit.caption)).chain(others)
-    {
-        say(format_args!("  {name:<9} {caption}"));
+    for Exhibit { name, caption, is_race, is_tuning, .. } in paper.exhibits {
+        let kind = if *is_race {
+            " [race]"
+        } else if *is_tuning {
+            " [tuning]"
+        } else {
+            ""
+        };
+        say(format_args!("  {name:<14} {caption}{kind}"));
     }
+    say(format_args!("  {:<14} A verdict on each of the paper's claims", "claims"));
+    say(format_args!("  {:<14} All of these but the tuning", "all"));
+
+    say("\nParameters for --set:");
+    let changes = paper.parameters.iter().map(|parameter| {
+        let values: Vec<_> = settings.values(parameter).iter().map(f64::to_string).collect();
+        format!("{}={}", parameter.key, values.join(","))
+    });
+    let width = changes.clone().map(|change| change.len()).max().unwrap_or(0);
+    changes
+        .zip(paper.parameters)
+        .for_each(|(change, parameter)| say(format_args!("  {change:<width$}  {}", parameter.about)));
+
     let pictures = picture_names(paper);
     if !pictures.is_empty() {
         say(format_args!("\nPictures for --image: {}", pictures.join(", ")));
@@ -126,56 +95,55 @@ fn list(paper: &Paper) -> ExitCode {
 }
 
 fn run(paper: &Paper, arguments: &Arguments) -> Result<ExitCode> {
-    let (exhibits, with_claims) = select(paper, &arguments.exhibits)?;
-    arguments.trace.iter().try_for_each(|trace| majorant::compare::TraceFile::read(trace).map(drop))?;
+    if arguments.list {
+        return Ok(list(paper, &arguments.settings(paper)?));
+    }
+    let ((exhibits, with_claims), lab) = (arguments.select(paper)?, arguments.lab(paper)?);
+    if let Some(folder) = &arguments.export {
+        return export(&exhibits, &lab, folder).map(|()| ExitCode::SUCCESS);
+    }
     let mut page = arguments.page.as_deref().map(Page::open).transpose()?;
-    let lab = arguments.lab(paper)?;
     make_folder(&lab.out)?;
-    if cfg!(debug_assertions) && !lab.quick {
+    if cfg!(debug_assertions) && !lab.settings.quick {
         eprintln!("warning: built without --release, so the times mean little");
     }
-    let mut publish = |name: &str, drawing: Drawing| {
+    let mut publish = |name: &str, drawing: Drawing, is_shown: bool| {
         write(&lab.out, name, &drawing)?;
-        page.as_mut().map_or(Ok(()), |page| page.show(name, &drawing))
+        page.as_mut().filter(|_| is_shown).map_or(Ok(()), |page| page.show(name, &drawing))
     };
 
     let clock = Instant::now();
-    for (index, exhibit) in exhibits.iter().enumerate() {
-        let Exhibit { name, caption, draw } = exhibit;
-        eprintln!(
-            "[{}/{}, {:.0} s] {name}: {caption}",
-            index + 1,
-            exhibits.len(),
-            clock.elapsed().as_secs_f64()
-        );
-        publish(name, draw(&lab)?)?;
+    for (Exhibit { name, caption, draw, is_tuning, .. }, number) in exhibits.iter().zip(1..) {
+        eprintln!("[{number}/{}, {:.0} s] {name}: {caption}", exhibits.len(), clock.elapsed().as_secs_f64());
+        publish(name, draw(&lab)?, !is_tuning)?;
     }
-    let mut broken = Vec::new();
+    lab.guests.iter().try_for_each(Entrant::check_joined)?;
+    let mut faults = Vec::new();
     if with_claims {
-        let mut table = Table::new(["Claim", "Verdict", "Evidence"]);
-        for claim in paper.claims {
-            let finding = (claim.judge)(&lab)?;
-            table.row([claim.text, &finding.verdict.to_string(), &finding.evidence]);
-            if claim.asserted && finding.verdict != Verdict::Holds && lab.images.is_empty() {
-                broken.push(claim.text);
-            }
-        }
-        publish("claims", table.into())?;
+        let judgement = Judgement::of(paper.claims, &lab)?;
+        publish("claims", judgement.table().into(), true)?;
+        publish("verdicts", judgement.summary().into(), true)?;
+        faults = judgement.faults();
+        let unexplained = judgement.unexplained().filter(|_| arguments.page.is_some());
+        faults.extend(
+            unexplained.map(|claim| format!("the page names no cause for the failure of {}", claim.text)),
+        );
     }
     eprintln!("done in {:.0} s", clock.elapsed().as_secs_f64());
-    broken.iter().for_each(|claim| eprintln!("error: this should hold on the shipped data: {claim}"));
-    Ok(if broken.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    faults.iter().for_each(|fault| eprintln!("error: {fault}"));
+    Ok(if faults.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-/// The exhibits that `names` ask for, in the paper's order, and whether they ask for the claims.
-fn select<'p>(paper: &'p Paper, names: &[String]) -> Result<(Vec<&'p Exhibit>, bool)> {
-    let known = || paper.exhibits.iter().map(|exhibit| exhibit.name).chain(["claims", "all"]);
-    if let Some(name) = names.iter().find(|name| known().all(|known| !known.eq_ignore_ascii_case(name))) {
-        return Err(unknown("the exhibit", name, known()));
+/// Writes each problem of these exhibits, as the first that has it solves it.
+fn export(exhibits: &[&Exhibit], lab: &Lab, folder: &Path) -> Result<()> {
+    let mut written = BTreeSet::new();
+    for problems in exhibits.iter().filter_map(|exhibit| exhibit.problems) {
+        for problem in problems(lab)?.into_iter().filter(|problem| written.insert(problem.name().to_owned()))
+        {
+            say(format_args!("wrote {} and .h5", problem.write(folder)?.display()));
+        }
     }
-    let is_asked =
-        |known: &str| names.iter().any(|name| [known, "all"].iter().any(|n| n.eq_ignore_ascii_case(name)));
-    Ok((paper.exhibits.iter().filter(|exhibit| is_asked(exhibit.name)).collect(), is_asked("claims")))
+    Ok(())
 }
 
 fn write(folder: &Path, name: &str, drawing: &Drawing) -> Result<()> {
@@ -195,50 +163,15 @@ fn write(folder: &Path, name: &str, drawing: &Drawing) -> Result<()> {
     Ok(())
 }
 
-impl Arguments {
-    fn lab(&self, paper: &Paper) -> Result<Lab> {
-        let mut out = Path::new("results").join(paper.name);
-        out.extend(self.quick.then_some("quick"));
-        out.extend((!self.images.is_empty()).then_some("own-pictures"));
-        Ok(Lab {
-            quick: self.quick,
-            fresh: self.fresh,
-            build: super::lab::build()?,
-            datasets: self.datasets.clone(),
-            out: self.out.clone().unwrap_or(out),
-            images: self.read_images(paper)?,
-            trace: self.trace.clone(),
-            context: Context::with_threads(self.threads)?,
-            announce: |name| eprintln!("    computing {name}"),
-            memory: Default::default(),
-        })
-    }
-
-    fn read_images(&self, paper: &Paper) -> Result<BTreeMap<String, Array<f64>>> {
-        let (known, mut images) = (picture_names(paper), BTreeMap::new());
-        for image in &self.images {
-            let malformed = || Error::argument("--image", format_args!("{image:?}"), "NAME=FILE");
-            let (name, file) = image.split_once('=').ok_or_else(malformed)?;
-            if !known.contains(&name) {
-                return Err(unknown("the name in --image", name, known.into_iter()));
-            }
-            let picture = picture::read(file, 255.0)?;
-            picture::require_content(&picture).map_err(|error| error.within(file))?;
-            if images.insert(name.to_owned(), picture).is_some() {
-                return Err(Error::invalid(format!("--image gives {name} twice")));
-            }
-        }
-        Ok(images)
-    }
-}
-
 #[cfg(test)]
 mod tests {
-    use super::super::{Claim, Finding};
+    use majorant::Error;
+
+    use super::super::{Claim, Finding, Verdict};
     use super::*;
 
     const fn paper(claims: &'static [Claim]) -> Paper {
-        Paper { name: "test", title: "", datasets: &[], exhibits: &[], claims }
+        Paper { name: "test", title: "", datasets: &[], parameters: &[], exhibits: &[], claims }
     }
 
     fn in_part(_: &Lab) -> Result<Finding> {
@@ -246,25 +179,37 @@ mod tests {
     }
 
     #[test]
-    fn only_an_asserted_claim_fails_the_run_and_its_verdict_reaches_the_page() -> Result<()> {
-        const ASSERTED: Paper = paper(&[Claim { text: "A", asserted: true, judge: in_part }]);
-        const REPORTED: Paper = paper(&[Claim { text: "B", asserted: false, judge: in_part }]);
+    fn an_unexpected_or_unexplained_verdict_fails_the_run_and_each_reaches_the_page() -> Result<()> {
+        const CLAIM: Claim = Claim::asserted("A", in_part).because("C");
+        const UNEXPECTED: Paper = paper(&[CLAIM]);
+        const UNEXPLAINED: Paper = paper(&[Claim::timed("A", in_part)]);
+        const EXPECTED: Paper = paper(&[CLAIM.expecting(Verdict::HoldsInPart, Verdict::Holds).main()]);
         let folder = tempfile::tempdir().map_err(Error::external)?;
         let page = folder.path().join("page.md");
         let [out, page_name] = [folder.path(), &page].map(|path| path.display().to_string());
         let arguments = Arguments::parse_from(["test", "claims", "--out", &out, "--page", &page_name]);
 
-        write_bytes(&page, "above\n<!-- claims -->\nstale\n<!-- end -->\nbelow\n")?;
-        assert_eq!(run(&ASSERTED, &arguments)?, ExitCode::FAILURE);
-        assert_eq!(run(&REPORTED, &arguments)?, ExitCode::SUCCESS);
-        let table = "| Claim | Verdict       | Evidence |\n|-------|---------------|----------|\n\
-                     | B     | holds in part | 1 \\| 2   |\n";
-        let expected = format!("above\n<!-- claims -->\n\n{table}\n<!-- end -->\nbelow\n");
-        assert_eq!(std::fs::read_to_string(&page).map_err(Error::external)?, expected);
+        write_bytes(
+            &page,
+            "<!-- verdicts --><!-- end -->\nabove\n<!-- claims -->\nstale\n<!-- end -->\nbelow\n",
+        )?;
+        assert_eq!(run(&UNEXPECTED, &arguments)?, ExitCode::FAILURE);
+        assert_eq!(run(&UNEXPLAINED, &arguments)?, ExitCode::FAILURE);
+        assert_eq!(run(&EXPECTED, &arguments)?, ExitCode::SUCCESS);
+        let text = std::fs::read_to_string(&page).map_err(Error::external)?;
+        assert!(
+            text.contains("| A           | holds in part |\n\nOf all 1 claims, holds in part: 1."),
+            "{text}"
+        );
+        assert!(
+            text.ends_with("| A     | holds in part | 1 \\| 2. **Cause:** C |\n\n<!-- end -->\nbelow\n"),
+            "{text}"
+        );
+        assert!(text.contains("above") && !text.contains("stale"));
 
         // Without its end, a marker would swallow the prose up to the next table.
         write_bytes(&page, "<!-- claims -->\nprose\n<!-- table1 -->\n<!-- end -->\n")?;
-        assert!(run(&REPORTED, &arguments).is_err());
+        assert!(run(&EXPECTED, &arguments).is_err());
         Ok(())
     }
 }

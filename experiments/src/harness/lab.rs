@@ -4,16 +4,18 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::hash::{DefaultHasher, Hasher};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::rc::Rc;
 
-use majorant::{Array, Context, Error, ErrorKind, Result};
+use majorant::{Array, Context, Error, ErrorKind, Result, Shape};
 
-use super::{Dataset, Record};
+use super::entrant::Kind;
+use super::{Dataset, Entrant, Record, Settings};
 
 /// The conditions of one run of a binary, and the store of its results.
 pub struct Lab {
-    pub(super) quick: bool,
+    /// The paper's parameters.
+    pub settings: Settings,
     pub(super) fresh: bool,
     /// The hash of the program that computes the results.
     pub(super) build: u64,
@@ -21,7 +23,8 @@ pub struct Lab {
     pub(super) out: PathBuf,
     /// The user's pictures, by the papers' names.
     pub(super) images: BTreeMap<String, Array<f64>>,
-    pub(super) trace: Option<PathBuf>,
+    /// The user's entrants.
+    pub(super) guests: Vec<Entrant>,
     pub(super) context: Context,
     pub(super) announce: fn(&str),
     pub(super) memory: RefCell<Memory>,
@@ -36,14 +39,14 @@ pub(super) struct Memory {
 }
 
 impl Lab {
-    /// Whether this is a `--quick` run.
-    pub fn is_quick(&self) -> bool {
-        self.quick
+    /// Whether no picture, parameter or seed is the user's.
+    pub fn is_as_shipped(&self) -> bool {
+        self.images.is_empty() && !self.settings.is_varied()
     }
 
     /// One of two sizes or budgets.
     pub fn size<S>(&self, full: S, quick: S) -> S {
-        if self.quick { quick } else { full }
+        if self.settings.quick { quick } else { full }
     }
 
     /// Whether a data set is made from a picture that `--image` gave.
@@ -51,9 +54,9 @@ impl Lab {
         self.own_picture(dataset).is_some()
     }
 
-    /// The file that `--trace` gave.
-    pub fn trace(&self) -> Option<&Path> {
-        self.trace.as_deref()
+    /// The entrants of `--method` and `--trace` that join the race on the problem of this exported `name` and `shape`.
+    pub fn guests(&self, name: &str, shape: &Shape) -> Vec<&Entrant> {
+        self.guests.iter().filter(|guest| guest.joins(name, shape)).collect()
     }
 
     /// The threads on which all methods run.
@@ -61,7 +64,7 @@ impl Lab {
         &self.context
     }
 
-    /// A data set: the shipped one, a smaller one under `--quick`, or one made from the user's picture.
+    /// A data set: the shipped one, or one made for the settings or from the user's picture.
     pub fn data(&self, dataset: &Dataset) -> Result<Rc<Record>> {
         Ok(self.data_and_folder(dataset)?.0)
     }
@@ -93,6 +96,34 @@ impl Lab {
         Ok(result)
     }
 
+    /// The same for the run of an `entrant` in a `race`. That of a trace is never stored, since its files may change.
+    pub fn run_of(
+        &self,
+        entrant: &Entrant,
+        dataset: &Dataset,
+        race: &str,
+        compute: impl FnOnce(&Record) -> Result<Record>,
+    ) -> Result<Rc<Record>> {
+        match &entrant.kind {
+            Kind::Method(description) => self.result(dataset, &format!("{race} by {description}"), compute),
+            Kind::Trace(_) => compute(&*self.data(dataset)?).map(Rc::new),
+        }
+    }
+
+    /// The same for a long run whose result on the shipped data lies beside them, as `DATASET-KEY.h5`.
+    pub fn long_run(
+        &self,
+        dataset: &Dataset,
+        key: &str,
+        compute: impl FnOnce(&Record) -> Result<Record>,
+    ) -> Result<Rc<Record>> {
+        let path = self.datasets.join(format!("{}-{key}.h5", dataset.name));
+        match self.is_as_shipped() && !self.settings.quick && path.exists() {
+            true => Record::open(&path).map(Rc::new),
+            false => self.result(dataset, key, compute),
+        }
+    }
+
     fn own_picture(&self, dataset: &Dataset) -> Option<&Array<f64>> {
         self.images.get(dataset.picture.as_ref()?.name)
     }
@@ -102,16 +133,16 @@ impl Lab {
             return Ok(known.clone());
         }
         let data = match self.own_picture(dataset) {
-            Some(picture) => dataset.made_from(Some(picture.clone()), self.quick)?,
-            None if self.quick => {
-                dataset.made_from(dataset.shipped(&self.datasets)?.array("picture").ok().cloned(), true)?
+            Some(picture) => dataset.made_from(Some(picture.clone()), &self.settings)?,
+            None if self.settings.quick || self.settings.is_varied() => {
+                dataset.made_with(&self.datasets, &self.settings)?
             }
             None => dataset.shipped(&self.datasets)?,
         };
         // Results under other conditions lie in other folders, so that none is mistaken or overwritten.
         let conditions = Record::new()
             .with("data", data.checksum().to_string())
-            .with("quick", u64::from(self.quick))
+            .with("settings", format!("{:?}", self.settings))
             .with("threads", self.context.threads())
             .with("build", self.build.to_string());
         let folder = self.out.join(format!("{}-{:08x}", dataset.name, conditions.checksum() >> 32));
@@ -138,6 +169,7 @@ pub(super) fn build() -> Result<u64> {
 fn file_name(key: &str) -> String {
     let spell = |letter: char| match letter {
         ' ' => "_".into(),
+        ':' => "~".into(),
         _ if letter.is_ascii_alphanumeric() || "-+.,=()".contains(letter) => letter.to_string(),
         _ => format!("%{:02x}", u32::from(letter)),
     };
@@ -146,6 +178,9 @@ fn file_name(key: &str) -> String {
 
 impl fmt::Debug for Lab {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Lab").field("quick", &self.quick).field("out", &self.out).finish_non_exhaustive()
+        f.debug_struct("Lab")
+            .field("settings", &self.settings)
+            .field("out", &self.out)
+            .finish_non_exhaustive()
     }
 }

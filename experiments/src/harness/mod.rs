@@ -1,19 +1,30 @@
-//! What the papers' binaries share: data sets, stored results, tables, pages and the command line.
+//! What the papers' binaries share: data sets, parameters, stored results, verdicts, pages and the command line.
 
+mod arguments;
+mod claim;
 mod command;
 mod dataset;
+mod entrant;
+mod export;
 mod lab;
 mod page;
 mod paper;
+mod parameter;
 mod record;
 mod recorder;
 mod table;
+mod timing;
 
+pub use claim::{Claim, Finding, Verdict};
 pub use command::{remake_datasets, reproduce};
 pub use dataset::{Dataset, Photograph, Picture, Source, StandIn};
+pub use entrant::Entrant;
+pub use export::Export;
 pub use lab::Lab;
-pub use paper::{Claim, Drawing, Exhibit, Finding, Paper, Verdict};
+pub use paper::{Drawing, Exhibit, Paper};
+pub use parameter::{Parameter, Settings};
 pub use record::Record;
-pub(crate) use record::make_folder;
+use record::make_folder;
 pub use recorder::Recorder;
 pub use table::Table;
+pub use timing::{Timing, repeated};

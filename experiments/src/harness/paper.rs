@@ -1,11 +1,9 @@
 //! A paper as a list of what it shows and what it claims.
 
-use std::fmt;
-
 use majorant::Result;
 use majorant::plot::{Chart, Figure, Panel};
 
-use super::{Dataset, Lab, Table};
+use super::{Claim, Dataset, Export, Lab, Parameter, Table};
 
 /// Everything that one binary reproduces.
 #[derive(Debug)]
@@ -16,6 +14,8 @@ pub struct Paper {
     pub title: &'static str,
     /// The inputs of its experiments.
     pub datasets: &'static [&'static Dataset],
+    /// The numbers that `--set` changes.
+    pub parameters: &'static [&'static Parameter],
     /// Its figures and tables.
     pub exhibits: &'static [Exhibit],
     /// What it says of them.
@@ -23,14 +23,40 @@ pub struct Paper {
 }
 
 /// A figure or a table.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Exhibit {
     /// Its name on the command line, such as `fig3` or `table5`.
     pub name: &'static str,
     /// What it shows, in one line.
     pub caption: &'static str,
-    /// Draws it from [stored results](Lab::result).
-    pub draw: fn(&Lab) -> Result<Drawing>,
+    pub(super) draw: fn(&Lab) -> Result<Drawing>,
+    pub(super) problems: Option<Problems>,
+    pub(super) is_race: bool,
+    pub(super) is_tuning: bool,
+}
+
+type Problems = fn(&Lab) -> Result<Vec<Export>>;
+
+impl Exhibit {
+    /// What `draw` makes of [stored results](Lab::result).
+    pub const fn new(name: &'static str, caption: &'static str, draw: fn(&Lab) -> Result<Drawing>) -> Self {
+        Self { name, caption, draw, problems: None, is_race: false, is_tuning: false }
+    }
+
+    /// It shows the solutions of these problems, which `--export` writes.
+    pub const fn solving(self, problems: Problems) -> Self {
+        Self { problems: Some(problems), ..self }
+    }
+
+    /// It shows a race on these problems, which the [guests](Lab::guests) join.
+    pub const fn racing(self, problems: Problems) -> Self {
+        Self { is_race: true, ..self.solving(problems) }
+    }
+
+    /// It is a grid of trial settings, which is on no page and is made only by name.
+    pub const fn tuning(self) -> Self {
+        Self { is_tuning: true, ..self }
+    }
 }
 
 /// What an [`Exhibit`] gives.
@@ -63,75 +89,5 @@ impl From<Panel> for Drawing {
 impl From<Table> for Drawing {
     fn from(table: Table) -> Self {
         Self::Table(table)
-    }
-}
-
-/// Something that a paper says of its experiments.
-#[derive(Debug)]
-pub struct Claim {
-    /// The claim in our words, with where the paper makes it.
-    pub text: &'static str,
-    /// Whether the binary fails unless it holds on the shipped data. Never so for a claim about time.
-    pub asserted: bool,
-    /// Holds it against [stored results](Lab::result).
-    pub judge: fn(&Lab) -> Result<Finding>,
-}
-
-/// How a [`Claim`] fared.
-#[derive(Debug)]
-pub struct Finding {
-    /// Whether it holds.
-    pub verdict: Verdict,
-    /// The figures that say so.
-    pub evidence: String,
-}
-
-impl Finding {
-    /// The claim holds if it does in all its `cases`, and in part if in some. It is a tie if all are.
-    pub fn of(cases: impl IntoIterator<Item = impl Into<Verdict>>, evidence: impl Into<String>) -> Self {
-        let cases: Vec<Verdict> = cases.into_iter().map(Into::into).collect();
-        let verdict = match cases.first() {
-            Some(&first) if cases.iter().all(|&case| case == first) => first,
-            _ if cases.contains(&Verdict::Holds) => Verdict::HoldsInPart,
-            _ => Verdict::DoesNotHold,
-        };
-        Self { verdict, evidence: evidence.into() }
-    }
-}
-
-/// Whether a claim holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    /// In every case.
-    Holds,
-    /// In some cases.
-    HoldsInPart,
-    /// In none.
-    DoesNotHold,
-    /// The costs are too near to tell.
-    Tie,
-}
-
-impl Verdict {
-    /// That one time is less than another. Times within a fifth of each other can change places from run to run.
-    pub fn faster(ours: f64, theirs: f64) -> Self {
-        if ours.max(theirs) <= 1.2 * ours.min(theirs) { Self::Tie } else { (ours < theirs).into() }
-    }
-}
-
-impl From<bool> for Verdict {
-    fn from(holds: bool) -> Self {
-        if holds { Self::Holds } else { Self::DoesNotHold }
-    }
-}
-
-impl fmt::Display for Verdict {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Holds => "holds",
-            Self::HoldsInPart => "holds in part",
-            Self::DoesNotHold => "does not hold",
-            Self::Tie => "a tie",
-        })
     }
 }

@@ -62,6 +62,11 @@ impl Record {
         self.array(name)?.last().copied().ok_or_else(|| absent("value in", name))
     }
 
+    /// Whether it is of a run that met its stopping rule.
+    pub fn has_converged(&self) -> Result<bool> {
+        Ok(self.text("status")? == majorant::Status::Converged.to_string())
+    }
+
     /// The number of this name.
     pub fn number(&self, name: &str) -> Result<f64> {
         self.attributes.get(name).and_then(Attribute::number).ok_or_else(|| absent("number", name))
@@ -114,8 +119,8 @@ impl Record {
         archive.save(path)
     }
 
-    /// Reads what [`save`](Self::save) wrote.
-    pub(super) fn open(path: &Path) -> Result<Self> {
+    /// Reads a data set or a stored result.
+    pub fn open(path: &Path) -> Result<Self> {
         let mut record = Self { attributes: io::attributes(path)?, arrays: BTreeMap::new() };
         let version = record.attributes.remove("version").and_then(|version| version.number());
         if version != Some(VERSION as f64) {
@@ -140,7 +145,7 @@ fn absent(kind: &str, name: &str) -> Error {
 }
 
 /// Makes a folder and its parents.
-pub(crate) fn make_folder(folder: &Path) -> Result<()> {
+pub(super) fn make_folder(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder)
         .map_err(|error| Error::new(majorant::ErrorKind::Io, format!("{}: {error}", folder.display())))
 }

@@ -55,17 +55,8 @@ impl Algorithm {
             Self::HalfQuadratic(forcing) => searched(HalfQuadratic::new().forcing(forcing)?.into()),
             Self::Discrete(method) => return job.label(method, limit),
         };
-        let Job { instance, potential, parameters, start } = *job;
-        let recorder = Recorder::new(lab, instance.stop().max_iterations(limit));
-        let record = recorder.run(&*method, &instance.problem(potential, parameters)?, start)?;
-        let objective = record.number("objective")? + instance.constant();
-        Ok(record.with("objective", objective))
+        job.record(lab, limit, |recorder, problem| recorder.run(&*method, problem, job.start))
     }
-}
-
-/// Whether the run of this record met its stopping rule.
-pub(super) fn converged(run: &Record) -> Result<bool> {
-    Ok(run.text("status")? == Status::Converged.to_string())
 }
 
 /// One problem, and where to start on it.
@@ -78,6 +69,19 @@ pub(super) struct Job<'a> {
 }
 
 impl Job<'_> {
+    /// What `run` makes of the smooth problem, with the paper's objective.
+    pub(super) fn record(
+        &self,
+        lab: &Lab,
+        limit: usize,
+        run: impl FnOnce(Recorder<'_>, &Problem<'_, f64>) -> Result<Record>,
+    ) -> Result<Record> {
+        let recorder = Recorder::new(lab, self.instance.stop().max_iterations(limit));
+        let record = run(recorder, &self.instance.problem(self.potential, self.parameters)?)?;
+        let objective = record.number("objective")? + self.instance.constant();
+        Ok(record.with("objective", objective))
+    }
+
     /// Minimises over the grey levels 0 to 255, on which the distance to that range vanishes.
     fn label(&self, method: discrete::Method, limit: usize) -> Result<Record> {
         let u = &self.instance.observed;

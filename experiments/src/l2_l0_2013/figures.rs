@@ -22,6 +22,11 @@ fn grey(image: &Array<f64>, title: impl Into<String>) -> Result<Panel> {
     Ok(Panel::new(image)?.range(0.0, 255.0)?.title(title))
 }
 
+/// The same with white at the brightest level of the `original`.
+fn as_bright(image: &Array<f64>, original: &Array<f64>, title: impl Into<String>) -> Result<Panel> {
+    grey(image, title)?.range(0.0, original.iter().copied().fold(1.0, f64::max)).map(|panel| panel.size(300))
+}
+
 fn grid(columns: usize, panels: impl IntoIterator<Item = Panel>) -> Drawing {
     panels.into_iter().fold(Figure::new(columns), Figure::panel).into()
 }
@@ -39,8 +44,8 @@ fn quality(image: &Array<f64>, original: &Array<f64>) -> Result<String> {
 
 /// A potential's result, and a title with its parameters.
 fn result(lab: &Lab, section: Section, potential: Potential) -> Result<(Array<f64>, String)> {
-    let title =
-        format!("{} {}", potential.label(), tuning::tuple(&tuning::parameters(lab, section, potential)?));
+    let values = tuning::tuple(&tuning::parameters(lab, section, potential)?);
+    let title = format!("{}, {} = {values}", potential.label(), section.parameter_names());
     Ok((Outcome::shown(lab, section, potential)?.image()?.clone(), title))
 }
 
@@ -55,7 +60,7 @@ fn restorations(
     let (mut upper, mut lower) = (Vec::new(), Vec::new());
     for &potential in potentials {
         let (image, title) = result(lab, section, potential)?;
-        upper.push(grey(&image, title)?.caption(quality(&image, &original)?));
+        upper.push(as_bright(&image, &original, title)?.caption(quality(&image, &original)?));
         lower.extend(below(&image, &original)?);
     }
     Ok(grid(potentials.len(), upper.into_iter().chain(lower)))
@@ -70,11 +75,11 @@ pub(super) fn potentials(_: &Lab) -> Result<Drawing> {
         (Tukey, "(v) Tukey"),
     ];
     let mut chart = Chart::new(Axis::linear("t"), Axis::linear("ψ(t)")).title("λ = δ = 1").size(560, 280);
-    for (potential, name) in names {
+    for ((potential, name), style) in names.into_iter().zip([0, 1, 2, 3, 5]) {
         let psi = potential.penalty(1.0, 1.0)?;
         let point = |t: f64| Ok((t, psi.value(&Array::filled([1], t)?)?));
         let points = (-250..=250).map(|k| point(f64::from(k) / 50.0)).collect::<Result<Vec<_>>>()?;
-        chart = chart.series(Series::line(name, points));
+        chart = chart.series(Series::line(name, points).style(style));
     }
     Ok(chart.into())
 }
@@ -82,16 +87,16 @@ pub(super) fn potentials(_: &Lab) -> Result<Drawing> {
 /// Figures 2 and 8.
 pub(super) fn degradation(lab: &Lab, section: Section) -> Result<Drawing> {
     let (instance, sigma) = (section.instance(lab)?, lab.data(section.dataset())?.number("sigma")?);
-    let observed = grey(&instance.observed, format!("Observed, σ = {sigma:.1}"))?;
+    let observed = as_bright(&instance.observed, &instance.original, format!("Observed, σ = {sigma:.1}"))?;
     let observed = observed.caption(quality(&instance.observed, &instance.original)?);
-    Ok(grid(2, [grey(&instance.original, "Original")?, observed]))
+    Ok(grid(2, [as_bright(&instance.original, &instance.original, "Original")?, observed]))
 }
 
 pub(super) fn denoised(lab: &Lab) -> Result<Drawing> {
     restorations(lab, Denoising, &[Convex, Truncated, GemanMcClure], |image, original| {
         let errors = image.iter().zip(original.iter()).map(|(x, truth)| (x - truth).abs()).collect();
         let panel = Panel::new(&Array::new(image.shape(), errors)?)?.range(0.0, 30.0)?;
-        Ok(Some(panel.title("Absolute error").colour_bar()))
+        Ok(Some(panel.size(300).title("Absolute error").colour_bar()))
     })
 }
 
@@ -114,7 +119,7 @@ pub(super) fn segmented(lab: &Lab, part: [f64; 3]) -> Result<Drawing> {
 pub(super) fn profiles(lab: &Lab) -> Result<Drawing> {
     let original = Segmentation.instance(lab)?.original;
     let [rows, columns] = picture::extents(&original)?;
-    let row = rows.min(50);
+    let row = 2 * rows / 5;
     let line = |image: &Array<f64>| -> Vec<_> {
         (1..).map(f64::from).zip(image[(row - 1) * columns..][..columns].iter().copied()).collect()
     };
@@ -124,16 +129,14 @@ pub(super) fn profiles(lab: &Lab) -> Result<Drawing> {
         .series(Series::line("original", line(&original)).style(3));
     for (style, potential) in SEGMENTING.into_iter().enumerate() {
         let (name, points) = (potential.label(), line(&result(lab, Segmentation, potential)?.0));
-        let series =
-            if potential == Truncated { Series::points(name, points) } else { Series::line(name, points) };
-        chart = chart.series(series.solid().style(style));
+        chart = chart.series(Series::line(name, points).solid().style(style));
     }
     Ok(chart.into())
 }
 
 pub(super) fn deblurred(lab: &Lab) -> Result<Drawing> {
     restorations(lab, Deblurring, &RESTORING, |image, _| {
-        grey(&detail(image, [0.2, 0.4, 0.3])?, "Detail").map(Some)
+        grey(&detail(image, [0.2, 0.4, 0.3])?, "Detail").map(|panel| Some(panel.size(300)))
     })
 }
 

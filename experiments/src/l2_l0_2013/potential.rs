@@ -35,6 +35,19 @@ impl Potential {
         }
     }
 
+    /// The keys of [its penalty](Self::penalty) in a problem file.
+    pub(super) fn table(self, lambda: f64, delta: f64) -> String {
+        let (kind, weight) = match self {
+            Self::Convex => ("hyperbolic", lambda / delta),
+            Self::GemanMcClure => ("geman-mcclure", lambda),
+            Self::Welsch => ("welsch", lambda),
+            Self::Tanh => ("tanh", lambda),
+            Self::Tukey => ("tukey", lambda),
+            Self::Truncated => ("truncated-quadratic", lambda),
+        };
+        format!("function = {{ kind = \"{kind}\", delta = {delta:?} }}\nweight = {weight:?}")
+    }
+
     /// `Σ ψ`, with the paper's `λ` and `δ`.
     pub fn penalty(self, lambda: f64, delta: f64) -> Result<Penalty<'static, f64>> {
         match self {

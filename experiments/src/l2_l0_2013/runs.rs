@@ -6,31 +6,33 @@ use majorant::simulate::metrics::snr;
 use majorant::{Array, Result};
 use majorant_discrete::Method::{AlphaExpansion, Qcsm};
 
-use super::algorithm::{Algorithm, Job, converged};
-use super::{Potential, Section, tuning};
-use crate::harness::{Lab, Record};
+use super::algorithm::{Algorithm, Job};
+use super::parameters::CAPS;
+use super::{Potential, Section, export, tuning};
+use crate::harness::{Lab, Record, Timing, repeated};
 
-/// A run of fewer seconds is timed three times, and the least time is kept.
-const SHORT: f64 = 0.25;
+/// The most iterations of a continuous method.
+pub(super) fn cap(lab: &Lab, section: Section) -> usize {
+    lab.settings.values(&CAPS)[usize::from(matches!(section, Section::Deblurring | Section::Tomography))]
+        as usize
+}
 
 /// The most iterations of a run.
 pub(super) fn limit(lab: &Lab, section: Section, algorithm: Algorithm) -> usize {
-    match (algorithm, section) {
-        (Algorithm::Discrete(AlphaExpansion | Qcsm), _) => lab.size(10, 3),
-        (Algorithm::Discrete(_), _) => lab.size(50, 10),
-        (_, Section::Denoising | Section::Segmentation) => lab.size(4000, 1000),
-        (_, Section::Deblurring | Section::Tomography) => 2000,
+    match algorithm {
+        Algorithm::Discrete(AlphaExpansion | Qcsm) => lab.size(10, 3),
+        Algorithm::Discrete(_) => lab.size(50, 10),
+        _ => cap(lab, section),
     }
 }
 
 /// How a run ended.
 pub(super) struct Outcome {
-    pub algorithm: Algorithm,
+    pub label: String,
     pub converged: bool,
     pub iterations: f64,
-    /// With the blur or the projector, and its adjoint, where there is one.
-    pub products: Option<f64>,
-    pub seconds: f64,
+    /// Its products are those with the blur or the projector, where there is one.
+    pub timing: Timing,
     pub objective: f64,
     /// TRW's lower bound on the objective of any labelling.
     pub bound: Option<f64>,
@@ -54,23 +56,43 @@ impl Outcome {
             let start = &tuning::start(lab, section, potential)?;
             let run = || algorithm.run(lab, &Job { instance, potential, parameters, start }, limit);
             let first = run()?;
-            let mut seconds = first.number("seconds")?;
-            if seconds < lab.size(SHORT, 0.0) {
-                for _ in 0..2 {
-                    seconds = seconds.min(run()?.number("seconds")?);
-                }
-            }
-            Ok(first.with("seconds", seconds))
+            if first.has_converged()? { repeated(lab, first, || run()?.times()) } else { Ok(first) }
         })?;
+        Self::new(algorithm.to_string(), record, &instance.original)
+    }
+
+    /// The runs of the guests, on a smooth problem.
+    pub(super) fn of_guests(lab: &Lab, section: Section, potential: Potential) -> Result<Vec<Self>> {
+        let (instance, name) = (&section.instance(lab)?, export::name(section, potential)?);
+        let guests = if potential == Potential::Truncated {
+            Vec::new()
+        } else {
+            lab.guests(&name, instance.original.shape())
+        };
+        let outcomes = guests.into_iter().map(|guest| {
+            let record = lab.run_of(guest, section.dataset(), &name, |_| {
+                let (parameters, start) =
+                    (&tuning::parameters(lab, section, potential)?, &tuning::start(lab, section, potential)?);
+                Job { instance, potential, parameters, start }.record(
+                    lab,
+                    cap(lab, section),
+                    |recorder, problem| recorder.timed().enter(guest, problem, start),
+                )
+            })?;
+            Self::new(guest.label.clone(), record, &instance.original)
+        });
+        outcomes.collect()
+    }
+
+    fn new(label: String, record: Rc<Record>, original: &Array<f64>) -> Result<Self> {
         Ok(Self {
-            algorithm,
-            converged: converged(&record)?,
+            label,
+            converged: record.has_converged()?,
             iterations: record.number("iterations")?,
-            products: record.number("products").ok().filter(|&count| count > 0.0),
-            seconds: record.number("seconds")?,
+            timing: Timing::of(&record)?,
             objective: record.number("objective")?,
             bound: record.number("bound").ok(),
-            snr: snr(record.array("x")?, &instance.original)?,
+            snr: snr(record.array("x")?, original)?,
             record,
         })
     }

@@ -8,7 +8,7 @@ use super::Potential;
 use crate::{budget, picture, plain_3mg};
 
 /// The factor `τ` of the term `‖τ x‖²`, where the degradation may have a null space.
-const TAU: f64 = 1e-10;
+pub(super) const TAU: f64 = 1e-10;
 
 /// One of the paper's experiments. The blur and all differences between pixels are periodic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,13 +29,20 @@ pub(super) fn blur(shape: &Shape) -> Result<Convolution<f64>> {
     Convolution::with_boundary(shape, &psf::uniform(&[3, 3])?, Boundary::Periodic)
 }
 
-/// Twice as many angles as the image's longer side has pixels, and bins that span its diagonal: 256 and 181 at
-/// 128 × 128.
-pub(super) fn projector(image: &Array<f64>) -> Result<Radon> {
+/// Twice as many angles as the image's longer side has pixels: 256 at 128 × 128.
+pub(super) fn angles(image: &Array<f64>) -> Result<Vec<f64>> {
     let [rows, columns] = picture::extents(image)?;
     let count = 2 * rows.max(columns);
-    let angles: Vec<f64> = (0..count).map(|k| 180.0 * k as f64 / count as f64).collect();
-    Radon::new(image.shape(), &angles, (rows as f64).hypot(columns as f64) as usize)
+    Ok((0..count).map(|k| 180.0 * k as f64 / count as f64).collect())
+}
+
+/// Bins that span its diagonal: 181 at 128 × 128.
+pub(super) fn bins(image: &Array<f64>) -> Result<usize> {
+    picture::extents(image).map(|[rows, columns]| (rows as f64).hypot(columns as f64) as usize)
+}
+
+pub(super) fn projector(image: &Array<f64>) -> Result<Radon> {
+    Radon::new(image.shape(), &angles(image)?, bins(image)?)
 }
 
 /// The horizontal and the vertical differences.
@@ -96,11 +103,7 @@ impl Instance {
                 .term(x(), range(0.01)?)?
                 .term(differences(shape), potential.penalty(lambda, delta)?.grouped())?
                 .term(x(), elastic_net),
-            (section, _) => Err(Error::argument(
-                "the parameters",
-                format_args!("{parameters:?}"),
-                section.parameter_names(),
-            )),
+            (section, _) => Err(section.refusal(parameters)),
         }
     }
 
@@ -122,11 +125,19 @@ impl Instance {
 
     /// `‖∇F‖ / √N < 10⁻⁴`.
     pub fn stop(&self) -> Stop {
-        Stop::default().gradient_norm(1e-4 * (self.original.len() as f64).sqrt())
+        Stop::default().gradient_norm(self.threshold())
+    }
+
+    pub(super) fn threshold(&self) -> f64 {
+        1e-4 * (self.original.len() as f64).sqrt()
     }
 }
 
 impl Section {
+    pub(super) fn refusal(self, parameters: &[f64]) -> Error {
+        Error::argument("the parameters", format_args!("{parameters:?}"), self.parameter_names())
+    }
+
     /// The parameters, in the order of the paper's tables.
     pub(super) fn parameter_names(self) -> &'static str {
         match self {

@@ -25,18 +25,23 @@ pub(super) fn beside(lab: &Lab, section: Section, blocks: &[Block]) -> Result<Dr
     };
     let mut table = Table::new(header.iter().filter(|name| !absent.contains(name)));
     for block in blocks {
-        let runs = outcomes(lab, section, block)?;
+        let mut runs = outcomes(lab, section, block)?;
+        runs.extend(Outcome::of_guests(lab, section, block.potential)?);
         let parameters = tuning::tuple(&tuning::parameters(lab, section, block.potential)?);
         let mut headings = [
             format!("{} {parameters}", block.potential.label()),
             format!("[{}]", block.parameters.trim_matches(['(', ')'])),
         ]
         .into_iter();
-        let least =
-            runs.iter().filter(|run| run.converged).map(|run| run.seconds).fold(f64::INFINITY, f64::min);
-        for (run, (_, printed)) in runs.iter().zip(block.rows) {
-            let first = [headings.next().unwrap_or_default(), run.algorithm.to_string()];
-            let row = first.into_iter().chain(cells(run, *printed, run.seconds == least)).zip(header);
+        let least = runs
+            .iter()
+            .filter(|run| run.converged)
+            .map(|run| run.timing.seconds)
+            .fold(f64::INFINITY, f64::min);
+        for (row, run) in runs.iter().enumerate() {
+            let first = [headings.next().unwrap_or_default(), run.label.clone()];
+            let printed = block.rows.get(row).map(|row| row.1);
+            let row = first.into_iter().chain(cells(run, printed, run.timing.seconds == least)).zip(header);
             table.row(row.filter(|(_, name)| !absent.contains(name)).map(|(cell, _)| cell));
         }
         if let Some(bound) = runs.iter().find_map(|run| run.bound) {
@@ -46,16 +51,28 @@ pub(super) fn beside(lab: &Lab, section: Section, blocks: &[Block]) -> Result<Dr
     Ok(table.into())
 }
 
-fn cells(run: &Outcome, printed: Option<Cells>, fastest: bool) -> [String; 5] {
+/// A guest has no `printed` row, and a row of the paper's that did not converge has no cells.
+fn cells(run: &Outcome, printed: Option<Option<Cells>>, fastest: bool) -> [String; 5] {
     let (unfinished, bold) = (if run.converged { "" } else { "> " }, if fastest { "**" } else { "" });
-    let paper = |cell: fn(Cells) -> Option<String>| printed.and_then(cell).unwrap_or_else(|| "–".into());
-    let iterations = printed.map_or("> 10000".into(), |cells| cells.iterations.to_string());
+    let paper = |absent: &str, cell: fn(Cells) -> Option<String>| {
+        printed.map_or(String::new(), |cells| {
+            format!(" [{}]", cells.and_then(cell).as_deref().unwrap_or(absent))
+        })
+    };
     [
-        format!("{unfinished}{} [{iterations}]", run.iterations),
-        run.products.unwrap_or_default().to_string(),
-        format!("{bold}{:.3}{bold} [{}]", run.seconds, paper(|cells| Some(cells.seconds.to_string()))),
-        format!("{:.4e} [{}]", run.objective, paper(|cells| Some(format!("{:e}", cells.objective)))),
-        format!("{:.2} [{}]", run.snr, paper(|cells| cells.snr.map(|snr| format!("{snr:.2}")))),
+        format!(
+            "{unfinished}{}{}",
+            run.iterations,
+            paper("> 10000", |cells| Some(cells.iterations.to_string()))
+        ),
+        run.timing.products.to_string(),
+        format!(
+            "{bold}{:.3}{bold}{}",
+            run.timing.seconds,
+            paper("–", |cells| Some(cells.seconds.to_string()))
+        ),
+        format!("{:.4e}{}", run.objective, paper("–", |cells| Some(format!("{:e}", cells.objective)))),
+        format!("{:.2}{}", run.snr, paper("–", |cells| cells.snr.map(|snr| format!("{snr:.2}")))),
     ]
 }
 
@@ -81,7 +98,7 @@ pub(super) fn rivals(lab: &Lab) -> Result<Drawing> {
             row.extend([
                 algorithm.to_string(),
                 format!("{unfinished}{}", runs.iter().map(|run| run.iterations).sum::<f64>()),
-                format!("{unfinished}{:.2}", runs.iter().map(|run| run.seconds).sum::<f64>()),
+                format!("{unfinished}{:.2}", runs.iter().map(|run| run.timing.seconds).sum::<f64>()),
             ]);
         }
         table.row(row);

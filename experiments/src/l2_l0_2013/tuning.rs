@@ -7,22 +7,20 @@ use majorant::{Array, Result};
 
 use super::Potential::{Convex, GemanMcClure, Tanh, Truncated, Tukey, Welsch};
 use super::Section::{Deblurring, Denoising, Segmentation, Tomography};
-use super::algorithm::{Algorithm, Job, converged};
+use super::algorithm::{Algorithm, Job};
+use super::parameters::WEIGHTS;
 use super::{Potential, Section, simplex};
-use crate::harness::{Drawing, Lab, Record, Table};
+use crate::harness::{Drawing, Lab, Parameter, Record, Table};
 
-/// Where each search begins. Segmentation has no truth to tune for, and keeps these. They are the paper's for the
-/// first two sections; its values for the other two do not fit its formulas, as the page explains.
-const FIRST_GUESSES: [(Section, Potential, &[f64]); 13] = [
+/// Where each search begins. These are the paper's for denoising; its values for the other two do not fit its formulas, as
+/// the page explains. Segmentation has no truth to tune for.
+const FIRST_GUESSES: [(Section, Potential, &[f64]); 10] = [
     (Denoising, Convex, &[0.3, 0.07]),
     (Denoising, GemanMcClure, &[280.0, 7.25]),
     (Denoising, Welsch, &[301.0, 8.76]),
     (Denoising, Tanh, &[381.0, 10.0]),
     (Denoising, Tukey, &[386.0, 9.0]),
     (Denoising, Truncated, &[350.0, 3.5]),
-    (Segmentation, Convex, &[2.0, 0.2]),
-    (Segmentation, Welsch, &[1500.0, 8.0]),
-    (Segmentation, Truncated, &[1550.0, 3.5]),
     (Deblurring, Convex, &[0.01, 1.0, 0.1, 0.18]),
     (Deblurring, GemanMcClure, &[3.68, 0.86, 41.55, 18.65]),
     (Tomography, Convex, &[0.05, 3.0, 120.0]),
@@ -42,17 +40,18 @@ fn effort(lab: &Lab, section: Section) -> (usize, usize) {
     }
 }
 
-fn first_guess(section: Section, potential: Potential) -> Result<&'static [f64]> {
-    let guess = FIRST_GUESSES.iter().find(|guess| (guess.0, guess.1) == (section, potential));
-    let absent =
-        || majorant::Error::unsupported(format!("{section:?} is not run with {}", potential.label()));
-    guess.map(|guess| guess.2).ok_or_else(absent)
+/// The parameter that holds a problem's numbers.
+pub(super) fn weights(section: Section, potential: Potential) -> Result<Parameter> {
+    let found = WEIGHTS.into_iter().find(|entry| (entry.0, entry.1) == (section, potential));
+    found.map(|entry| entry.2).ok_or_else(|| {
+        majorant::Error::unsupported(format!("{section:?} is not run with {}", potential.label()))
+    })
 }
 
 /// The search for one potential: `trials`, a row of parameters for each; their `snr` and `score`; and the
 /// `best` of them.
-fn search(lab: &Lab, section: Section, potential: Potential) -> Result<Rc<Record>> {
-    let (guess, (each, limit)) = (first_guess(section, potential)?, effort(lab, section));
+fn search(lab: &Lab, section: Section, potential: Potential, guess: &[f64]) -> Result<Rc<Record>> {
+    let (each, limit) = effort(lab, section);
     let budget = each * guess.len();
     let key = format!("tuning {} from {}, {budget} trials of {limit}", potential.label(), tuple(guess));
     lab.result(section.dataset(), &key, |_| {
@@ -64,7 +63,7 @@ fn search(lab: &Lab, section: Section, potential: Potential) -> Result<Rc<Record
             let run = algorithm.run(lab, &Job { instance, potential, parameters, start }, limit)?;
             let ratio = snr(run.array("x")?, &instance.original)?;
             ratios.push(ratio);
-            Ok(if converged(&run)? { ratio } else { ratio - HANDICAP })
+            Ok(if run.has_converged()? { ratio } else { ratio - HANDICAP })
         })?;
         let best = trials.iter().max_by(|a, b| a.score.total_cmp(&b.score));
         let rows = trials.iter().flat_map(|trial| trial.parameters.clone()).collect();
@@ -76,11 +75,13 @@ fn search(lab: &Lab, section: Section, potential: Potential) -> Result<Rc<Record
     })
 }
 
-/// The parameters that the tables and figures use.
+/// The parameters that the tables and figures use. They are sought anew only for a picture of the user's.
 pub(super) fn parameters(lab: &Lab, section: Section, potential: Potential) -> Result<Vec<f64>> {
-    match section {
-        Segmentation => Ok(first_guess(section, potential)?.to_vec()),
-        _ => Ok(search(lab, section, potential)?.array("best")?.to_vec()),
+    let weights = weights(section, potential)?;
+    let is_open = lab.has_own_picture(section.dataset()) && !lab.settings.is_set(&weights);
+    match FIRST_GUESSES.iter().find(|guess| is_open && (guess.0, guess.1) == (section, potential)) {
+        Some(&(.., guess)) => Ok(search(lab, section, potential, guess)?.array("best")?.to_vec()),
+        None => Ok(lab.settings.values(&weights).to_vec()),
     }
 }
 
@@ -111,8 +112,8 @@ pub(super) fn table(lab: &Lab) -> Result<Drawing> {
         "SNR",
         "Gain in the last third",
     ]);
-    for (section, potential, guess) in FIRST_GUESSES.into_iter().filter(|guess| guess.0 != Segmentation) {
-        let search = search(lab, section, potential)?;
+    for (section, potential, guess) in FIRST_GUESSES {
+        let search = search(lab, section, potential, guess)?;
         let scores = search.curve("score", "snr")?;
         let best_of = |count: usize| {
             scores[..count].iter().max_by(|a, b| a.0.total_cmp(&b.0)).map_or(f64::NAN, |best| best.1)

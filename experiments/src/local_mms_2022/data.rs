@@ -1,8 +1,9 @@
 //! The data sets.
 
-use majorant::{Error, Result, simulate};
+use majorant::{Error, Result};
 
-use super::{FrameRestoration, PetReconstruction, pet};
+use super::parameters::{FRAME_SIDE, PET_SIDE};
+use super::{FrameRestoration, PetReconstruction, phantom};
 use crate::harness::{Dataset, Photograph, Picture, Record, Source, StandIn};
 use crate::picture;
 
@@ -16,13 +17,13 @@ pub(super) const FRAME: Dataset = Dataset {
     description: "A blurred picture with noise that depends on the signal, for problem (111)",
     seed: 1,
     picture: Some(SATELLITE),
-    make: |source| degraded(source, if source.quick { 96 } else { 512 }),
+    make: |source| degraded(source, source.settings.count(&FRAME_SIDE)),
 };
 
 pub(super) const FRAME_128: Dataset = Dataset {
     name: "local-mms-2022-frame-128",
     description: "Problem (111) on the middle of the picture, at a size whose optimum can be found",
-    make: |source| degraded(source, if source.quick { 64 } else { 128 }),
+    make: |source| degraded(source, if source.settings.quick { 64 } else { 128 }),
     ..FRAME
 };
 
@@ -39,13 +40,13 @@ pub(super) const PET: Dataset = Dataset {
     seed: 1,
     picture: Some(Picture {
         name: "brain",
-        stand_in: StandIn::Drawn(|| Ok(simulate::phantom::brain::<f64>(&[pet::SIDE; 2])?.map(|v| 255.0 * v))),
+        stand_in: StandIn::Drawn(|settings| phantom::brain(settings.count(&PET_SIDE))),
     }),
     make: scanned,
 };
 
 /// Degrades the largest middle square of the picture that suits the wavelets, up to this `side`.
-fn degraded(source: &Source, side: usize) -> Result<Record> {
+fn degraded(source: &Source<'_>, side: usize) -> Result<Record> {
     let whole = source.picture()?;
     let [rows, columns] = picture::extents(whole)?;
     let side = side.min(rows).min(columns) / MULTIPLE * MULTIPLE;
@@ -54,11 +55,10 @@ fn degraded(source: &Source, side: usize) -> Result<Record> {
         return Err(Error::argument("the picture's shape", whole.shape(), expected));
     }
     let middle = picture::middle(whole, side)?;
-    let experiment = FrameRestoration::new(middle.map(|value| value / 255.0), source.seed)?;
+    let experiment = FrameRestoration::with(middle.map(|value| value / 255.0), source.seed, source.settings)?;
     Ok(experiment.record().with_array("picture", middle))
 }
 
-fn scanned(source: &Source) -> Result<Record> {
-    let activity = picture::shrunk(source.picture()?, if source.quick { 2 } else { 1 })?;
-    Ok(PetReconstruction::new(&activity, source.seed)?.record().with_array("picture", activity))
+fn scanned(source: &Source<'_>) -> Result<Record> {
+    Ok(PetReconstruction::with(source.picture()?, source.seed, source.settings)?.record())
 }

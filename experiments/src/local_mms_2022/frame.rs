@@ -1,35 +1,24 @@
 //! Section 6.1: restoration in a frame, under noise that depends on the signal.
 
-use std::path::{Path, PathBuf};
-
 use majorant::Result;
 use majorant::operators::WaveletSynthesis;
 use majorant::prelude::*;
 use majorant::subspace::outer::PowerLaw;
 
 use super::course::Setup;
-use crate::harness::Record;
-use crate::{export, noise, picture, plain_3mg};
+use super::parameters::{BLOCK, BLUR, DELTA, FRAME_SCHEDULE, NOISE, NOISE_SHARE};
+use crate::harness::{Export, Record, Settings};
+use crate::{noise, picture, plain_3mg};
 
-/// The side and the deviation of the Gaussian blur.
-const BLUR: (usize, f64) = (11, 1.7);
-/// `a` and `b` of (106): the noise has the variance `a t + b`.
-const NOISE: (f64, f64) = (1e-4, 1e-3);
+/// The kernel reaches this many deviations each way, which makes the paper's 11 × 11.
+const REACH: f64 = 3.0;
 /// The orthonormal bases of (108).
 const BASES: [&str; 3] = ["db2", "coif3", "sym6"];
 const LEVELS: usize = 4;
 /// `λₙ` of (112) on approximations. On details it is one.
 const APPROXIMATION_WEIGHT: f64 = 1e-4;
-/// The root of the paper's `δ`, which (112) does not square.
-const DELTA: f64 = 1e-2;
-/// The side of a block.
-const BLOCK: usize = 32;
-/// The share of a block's expected noise energy that its misfit may have.
-pub(super) const SLACK: f64 = 0.9;
 /// The factor of (115).
 const RANGE_WEIGHT: f64 = 0.1;
-/// The numbers of (120) and (121), in the order of [`PowerLaw::new`].
-const SCHEDULE: [f64; 4] = [3.0, 0.8, 40.0, 0.25];
 /// The side of the paper's picture.
 const SIDE: f64 = 512.0;
 
@@ -50,6 +39,7 @@ pub struct FrameRestoration {
     weights: Array<f64>,
     /// `√αₗ`.
     radii: Array<f64>,
+    settings: Settings,
 }
 
 impl FrameRestoration {
@@ -57,52 +47,69 @@ impl FrameRestoration {
     ///
     /// Where 32 does not divide an extent, the last blocks are smaller.
     pub fn new(original: Array<f64>, seed: u64) -> Result<Self> {
-        picture::require_range(&original, 1.0)?;
-        picture::extents(&original)?;
-        let blurred = blur(original.shape())?.1.forward(&original)?;
-        Self::observing(original, noise::signal_dependent(&blurred, NOISE.0, NOISE.1, seed), SLACK)
+        Self::with(original, seed, &Settings::default())
     }
 
-    /// The problem of a data set, with `slack` in place of the paper's 0.9.
-    pub(super) fn read(data: &Record, slack: f64) -> Result<Self> {
+    /// The same with other parameters.
+    pub(super) fn with(original: Array<f64>, seed: u64, settings: &Settings) -> Result<Self> {
+        picture::require_range(&original, 1.0)?;
+        picture::extents(&original)?;
+        let blurred = blur(original.shape(), settings)?.1.forward(&original)?;
+        let [a, b] = settings.numbers(&NOISE);
+        Self::observing(original, noise::signal_dependent(&blurred, a, b, seed), settings)
+    }
+
+    /// The problem of a data set.
+    pub(super) fn read(data: &Record, settings: &Settings) -> Result<Self> {
         let original = data.array("picture")?.map(|value| value / 255.0);
-        Self::observing(original, data.array("observed")?.clone(), slack)
+        Self::observing(original, data.array("observed")?.clone(), settings)
     }
 
     /// The observation and the parameters, as a data set holds them.
     pub(super) fn record(&self) -> Record {
+        let ([a, b], settings) = (self.settings.numbers(&NOISE), &self.settings);
         Record::new()
             .with_image("observed", &self.observed)
             .with_array("psf", self.psf.clone())
-            .with("noise_a", NOISE.0)
-            .with("noise_b", NOISE.1)
+            .with("noise_a", a)
+            .with("noise_b", b)
             .with("bases", BASES.join(" "))
             .with("levels", LEVELS)
             .with("approximation_weight", APPROXIMATION_WEIGHT)
-            .with("delta", DELTA * DELTA)
-            .with("block", BLOCK)
-            .with("slack", SLACK)
+            .with("delta", settings.number(&DELTA))
+            .with("block", settings.count(&BLOCK))
+            .with("slack", settings.number(&NOISE_SHARE))
     }
 
-    fn observing(original: Array<f64>, observed: Array<f64>, slack: f64) -> Result<Self> {
-        let (psf, blur) = blur(original.shape())?;
+    fn observing(original: Array<f64>, observed: Array<f64>, settings: &Settings) -> Result<Self> {
+        let (psf, blur) = blur(original.shape(), settings)?;
         let bases = BASES.iter().map(|name| name.parse()).collect::<Result<Vec<Wavelet>>>()?;
         let synthesis = WaveletAnalysis::new(original.shape(), &bases, LEVELS)?.synthesis();
         let weights =
             synthesis.weights(|band| if band.is_approximation() { APPROXIMATION_WEIGHT } else { 1.0 })?;
-        let radii = radii(&observed, slack)?;
-        Ok(Self { original, observed, psf, blur, synthesis, weights, radii })
+        let radii = radii(&observed, settings)?;
+        Ok(Self { original, observed, psf, blur, synthesis, weights, radii, settings: settings.clone() })
     }
 
     /// The problem, with the weights that (114) and (115) give its constraints. Its objective is (112) less
     /// that function's value at zero.
     pub fn problem(&self) -> Result<Problem<'_, f64>> {
-        let coefficients = self.synthesis.domain();
-        let blocks = BlockBalls::new(&[BLOCK; 2], &self.radii)?;
-        Problem::new(coefficients)
-            .term(Identity::new(coefficients), Hyperbolic::new(DELTA)?.weighted_by(&self.weights)?)?
+        let blocks = BlockBalls::new(&[self.settings.count(&BLOCK); 2], &self.radii)?;
+        self.sparsity()?
             .constraint((&self.synthesis).then(&self.blur)?, blocks.around(&self.observed).named("blocks"))?
             .constraint(&self.synthesis, Bounds::new(0.0, 1.0)?.weighted(RANGE_WEIGHT)?.named("range"))
+    }
+
+    /// (112) alone.
+    fn sparsity(&self) -> Result<Problem<'_, f64>> {
+        let coefficients = self.synthesis.domain();
+        Problem::new(coefficients)
+            .term(Identity::new(coefficients), Hyperbolic::new(self.knee())?.weighted_by(&self.weights)?)
+    }
+
+    /// The root of the paper's `δ`, which (112) does not square.
+    fn knee(&self) -> f64 {
+        self.settings.number(&DELTA).sqrt()
     }
 
     /// `W z / 3`: the least coefficients of the observation.
@@ -112,7 +119,7 @@ impl FrameRestoration {
 
     /// [`PMms::new`] or [`PMms::local`] as the paper runs it on this problem at 512 × 512.
     pub fn method(variant: PMms) -> Result<Mms<f64>> {
-        let [rate, power, precision, decay] = SCHEDULE;
+        let [rate, power, precision, decay] = Settings::default().numbers(&FRAME_SCHEDULE);
         Ok(plain_3mg().outer(variant.schedule(PowerLaw::new(rate, power, precision, decay)?)))
     }
 
@@ -131,25 +138,19 @@ impl FrameRestoration {
         self.synthesis.forward(x)
     }
 
-    /// Writes the problem and its start to `folder`, and returns the problem file's path.
-    pub fn write(&self, folder: impl AsRef<Path>) -> Result<PathBuf> {
-        let shape = self.synthesis.domain().dims();
-        let synthesis = format!(r#"{{ kind = "wavelet-synthesis", names = {BASES:?}, levels = {LEVELS} }}"#);
-        let text = format!(
-            r#"# Chouzenoux, Martin and Pesquet (2022), problem (111).
-version = 1
-shape = {shape:?}
-start = "start.h5"
-
-[[term]]
-function = {{ kind = "hyperbolic", delta = {DELTA:?} }}
-weight = "weights.h5"
+    /// The problem as a file of this `name`.
+    pub fn export(&self, name: &str) -> Result<Export> {
+        let (synthesis, knee, block) = (synthesis(), self.knee(), self.settings.count(&BLOCK));
+        let tables = format!(
+            r#"[[term]]
+function = {{ kind = "hyperbolic", delta = {knee:?} }}
+weight = "$weights"
 
 [[constraint]]
 name = "blocks"
-operator = [{synthesis}, {{ kind = "convolution", psf = "psf.h5" }}]
-data = "observed.h5"
-set = {{ kind = "l2-ball", block = [{BLOCK}, {BLOCK}], radius = "radii.h5" }}
+operator = [{synthesis}, {{ kind = "convolution", psf = "$psf" }}]
+data = "$observed"
+set = {{ kind = "l2-ball", block = [{block}, {block}], radius = "$radii" }}
 
 [[constraint]]
 name = "range"
@@ -158,16 +159,18 @@ operator = [{synthesis}]
 set = {{ kind = "box", lower = 0.0, upper = 1.0 }}
 "#
         );
-        let arrays = [
-            ("original", &self.original),
-            ("observed", &self.observed),
-            ("psf", &self.psf),
-            ("weights", &self.weights),
-            ("radii", &self.radii),
-            ("start", &self.start()?),
-        ];
-        export::write(folder.as_ref(), &text, &arrays)
+        Ok(Export::new(name, "Chouzenoux, Martin and Pesquet (2022), problem (111).", self.start()?, tables)
+            .array("original", &self.original)
+            .array("observed", &self.observed)
+            .array("psf", &self.psf)
+            .array("weights", &self.weights)
+            .array("radii", &self.radii))
     }
+}
+
+/// `W*` in a problem file.
+fn synthesis() -> String {
+    format!(r#"{{ kind = "wavelet-synthesis", names = {BASES:?}, levels = {LEVELS} }}"#)
 }
 
 impl Setup for FrameRestoration {
@@ -179,27 +182,42 @@ impl Setup for FrameRestoration {
         self.image(x)
     }
 
+    fn behind<'p>(&'p self, picture: &'p Array<f64>) -> Result<Option<Problem<'p, f64>>> {
+        self.sparsity()?.constraint(&self.synthesis, L2Ball::new(0.0)?.around(picture)).map(Some)
+    }
+
+    fn decibels(&self, picture: &Array<f64>) -> Result<f64> {
+        simulate::metrics::psnr(picture, &self.original, 1.0)
+    }
+
+    fn file(&self, name: &str) -> Result<Export> {
+        Ok(self.export(name)?.result(&synthesis()))
+    }
+
     /// `εⱼ` bounds a norm, so it follows the picture's side.
     fn schedule(&self) -> [f64; 4] {
-        let [rate, power, precision, decay] = SCHEDULE;
+        let [rate, power, precision, decay] = self.settings.numbers(&FRAME_SCHEDULE);
         [rate, power, precision * (self.observed.len() as f64).sqrt() / SIDE, decay]
     }
 }
 
 /// The kernel, and `H`.
-fn blur(shape: &Shape) -> Result<(Array<f64>, Convolution<f64>)> {
-    let psf = simulate::psf::gaussian_sized(&[BLUR.0; 2], BLUR.1)?;
+fn blur(shape: &Shape, settings: &Settings) -> Result<(Array<f64>, Convolution<f64>)> {
+    let sigma = settings.number(&BLUR);
+    let psf = simulate::psf::gaussian_sized(&[2 * (REACH * sigma).round() as usize + 1; 2], sigma)?;
     let blur = Convolution::with_boundary(shape, &psf, Boundary::Reflect)?;
     Ok((psf, blur))
 }
 
-/// `√αₗ` for each block, where `αₗ = slack · B σₗ²` and, by (122), `B σₗ² = Σ (a zᵢ + b)`.
-fn radii(observed: &Array<f64>, slack: f64) -> Result<Array<f64>> {
+/// `√αₗ` for each block, where `αₗ` is a share of `B σₗ²`, which by (122) is `Σ (a zᵢ + b)`.
+fn radii(observed: &Array<f64>, settings: &Settings) -> Result<Array<f64>> {
+    let ([a, b], block, share) =
+        (settings.numbers(&NOISE), settings.count(&BLOCK), settings.number(&NOISE_SHARE));
     let [rows, columns] = picture::extents(observed)?;
-    let across = columns.div_ceil(BLOCK);
-    let mut energies = Array::<f64>::zeros([rows.div_ceil(BLOCK), across])?;
+    let across = columns.div_ceil(block);
+    let mut energies = Array::<f64>::zeros([rows.div_ceil(block), across])?;
     for (pixel, z) in observed.iter().enumerate() {
-        energies[pixel / columns / BLOCK * across + pixel % columns / BLOCK] += NOISE.0 * z + NOISE.1;
+        energies[pixel / columns / block * across + pixel % columns / block] += a * z + b;
     }
-    Ok(energies.map(|energy| (slack * energy).sqrt()))
+    Ok(energies.map(|energy| (share * energy).sqrt()))
 }

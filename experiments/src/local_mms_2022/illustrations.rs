@@ -57,7 +57,7 @@ pub(super) fn penalty_convexifies(_: &Lab) -> Result<Finding> {
         [inside >= 0.0, plain < 0.0, with_penalty >= 0.0],
         format!(
             "The least second derivative of F is {inside:.2} on C and {plain:.2} on the line. With γ = 2 it is \
-             {with_penalty:.2}."
+             {with_penalty:.2}"
         ),
     ))
 }
@@ -136,6 +136,6 @@ pub(super) fn majorant_is_tighter(_: &Lab) -> Result<Finding> {
     let share = rows.iter().map(|[_, rho, ours, lemma]| (ours - rho) / (lemma - rho)).fold(0.0, f64::max);
     Ok(Finding::of(
         [rows.iter().all(|[_, rho, ours, lemma]| rho <= ours && ours < lemma)],
-        format!("From −4 to 4 its excess over the function is at most {:.0}% of the lemma's.", 100.0 * share),
+        format!("From −4 to 4 its excess over the function is at most {:.0}% of the lemma's", 100.0 * share),
     ))
 }

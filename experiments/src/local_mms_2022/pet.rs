@@ -1,25 +1,20 @@
 //! Section 6.2: positron emission tomography.
 
-use std::path::{Path, PathBuf};
-
 use majorant::Result;
 use majorant::prelude::*;
 
 use super::course::Setup;
-use crate::harness::Record;
-use crate::{export, noise, picture};
+use super::parameters::{COUNTS, PET_SCHEDULE, VARIATION_SHARE};
+use crate::harness::{Export, Record, Settings};
+use crate::{noise, picture};
 
-/// The side of the paper's image, to which the next three numbers belong.
-pub(super) const SIDE: usize = 128;
+/// The side of the paper's image, to which the next two numbers and the counts belong.
+const SIDE: usize = 128;
 const DETECTORS: f64 = 144.0;
 /// The distance from the image's corners to the ring, in pixels.
 const CLEARANCE: f64 = 16.0;
-/// The expected number of counts in all.
-const COUNTS: f64 = 4e5;
 /// `x_max`, which is also the peak of the activity.
 pub(super) const PEAK: f64 = 200.0;
-/// The share of the activity's total variation that a reconstruction may have.
-pub(super) const SLACK: f64 = 0.9;
 /// The factor of (136).
 const RANGE_WEIGHT: f64 = 2.0;
 
@@ -38,6 +33,7 @@ pub struct PetReconstruction {
     counts: Array<f64>,
     /// `α`.
     variation_bound: f64,
+    schedule: [f64; 4],
 }
 
 impl PetReconstruction {
@@ -51,12 +47,17 @@ impl PetReconstruction {
     /// At 128 × 128 there are 144 detectors on a ring of radius `64 √2 + 16`, and 400,000 counts are expected. At
     /// other sizes the ring and the number of detectors grow with the diagonal, and the counts with the area.
     pub fn new(activity: &Array<f64>, seed: u64) -> Result<Self> {
-        Self::scanning(activity, SLACK, |means| noise::poisson(means, seed))
+        Self::with(activity, seed, &Settings::default())
     }
 
-    /// The problem of a data set, with `slack` in place of the paper's 0.9.
-    pub(super) fn read(data: &Record, slack: f64) -> Result<Self> {
-        Self::scanning(data.array("picture")?, slack, |_| data.array("counts").cloned())
+    /// The same with other parameters.
+    pub(super) fn with(activity: &Array<f64>, seed: u64, settings: &Settings) -> Result<Self> {
+        Self::scanning(activity, settings, |means| noise::poisson(means, seed))
+    }
+
+    /// The problem of a data set.
+    pub(super) fn read(data: &Record, settings: &Settings) -> Result<Self> {
+        Self::scanning(data.array("picture")?, settings, |_| data.array("counts").cloned())
     }
 
     /// The counts and the parameters, as a data set holds them.
@@ -73,7 +74,7 @@ impl PetReconstruction {
     /// `count` gives the counts, from their means.
     fn scanning(
         activity: &Array<f64>,
-        slack: f64,
+        settings: &Settings,
         count: impl FnOnce(&Array<f64>) -> Result<Array<f64>>,
     ) -> Result<Self> {
         picture::require_range(activity, f64::INFINITY)?;
@@ -85,7 +86,8 @@ impl PetReconstruction {
         let scanner = Pet::new(activity.shape(), detectors, radius)?;
 
         let projections = scanner.forward(&activity)?;
-        let sensitivity = COUNTS * rows * columns / (side * side) / projections.iter().sum::<f64>();
+        let sensitivity =
+            settings.number(&COUNTS) * rows * columns / (side * side) / projections.iter().sum::<f64>();
         let counts = count(&projections.map(|mean| sensitivity * mean))?;
         let variation = Abs.grouped().value(&Gradient::new(activity.shape()).forward(&activity)?)?;
         Ok(Self {
@@ -95,7 +97,8 @@ impl PetReconstruction {
             scanner,
             sensitivity,
             counts,
-            variation_bound: slack * variation,
+            variation_bound: settings.number(&VARIATION_SHARE) * variation,
+            schedule: settings.numbers(&PET_SCHEDULE),
         })
     }
 
@@ -135,22 +138,16 @@ impl PetReconstruction {
         &self.counts
     }
 
-    /// Writes the problem and its start to `folder`, and returns the problem file's path.
-    pub fn write(&self, folder: impl AsRef<Path>) -> Result<PathBuf> {
+    /// The problem as a file of this `name`.
+    pub fn export(&self, name: &str) -> Result<Export> {
         let Self { detectors, radius, sensitivity, variation_bound, .. } = self;
-        let shape = self.activity.shape().dims();
-        let text = format!(
-            r#"# Chouzenoux, Martin and Pesquet (2022), problem (131).
-version = 1
-shape = {shape:?}
-start = "start.h5"
-
-[[term]]
+        let tables = format!(
+            r#"[[term]]
 operator = [
     {{ kind = "pet", detectors = {detectors}, radius = {radius:?} }},
     {{ kind = "scale", factor = {sensitivity:?} }},
 ]
-data = "counts.h5"
+data = "$counts"
 function = {{ kind = "anscombe" }}
 
 [[constraint]]
@@ -165,8 +162,9 @@ weight = {RANGE_WEIGHT:?}
 set = {{ kind = "box", lower = 0.0, upper = {PEAK:?} }}
 "#
         );
-        let arrays = [("activity", &self.activity), ("counts", &self.counts), ("start", &self.start()?)];
-        export::write(folder.as_ref(), &text, &arrays)
+        Ok(Export::new(name, "Chouzenoux, Martin and Pesquet (2022), problem (131).", self.start()?, tables)
+            .array("original", &self.activity)
+            .array("counts", &self.counts))
     }
 }
 
@@ -179,8 +177,19 @@ impl Setup for PetReconstruction {
         Ok(x.clone())
     }
 
-    /// (143) and (144).
+    fn behind<'p>(&'p self, _: &'p Array<f64>) -> Result<Option<Problem<'p, f64>>> {
+        Ok(None)
+    }
+
+    fn decibels(&self, picture: &Array<f64>) -> Result<f64> {
+        simulate::metrics::snr(picture, &self.activity)
+    }
+
+    fn file(&self, name: &str) -> Result<Export> {
+        self.export(name)
+    }
+
     fn schedule(&self) -> [f64; 4] {
-        [0.002, 0.6, 0.01, 0.15]
+        self.schedule
     }
 }

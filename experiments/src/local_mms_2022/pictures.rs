@@ -5,167 +5,181 @@ use std::rc::Rc;
 use majorant::Result;
 use majorant::plot::{Figure, Panel};
 use majorant::prelude::*;
-use majorant::simulate::metrics::{psnr, snr};
 
-use super::{FrameRestoration, PetReconstruction, course, data, frame, pet};
-use crate::budget;
-use crate::harness::{Drawing, Finding, Lab, Record, Table};
-use crate::picture;
+use super::course::{Course, FRAME, PET, Setup};
+use super::entrants::Form;
+use super::parameters::{FRAME_ITERATIONS, NOISE_SHARE, PET_ITERATIONS, VARIATION_SHARE};
+use super::{FrameRestoration, PetReconstruction, pet};
+use crate::harness::{Drawing, Export, Finding, Lab, Parameter, Record, Table};
+use crate::{budget, picture};
 
-/// The shares of the noise's energy that are tried in (111), the paper's first.
-const NOISE_SHARES: [f64; 3] = [frame::SLACK, 1.0, 1.1];
-/// The shares of the true total variation that are tried in (131), the paper's first.
-const VARIATION_SHARES: [f64; 6] = [pet::SLACK, 0.7, 0.6, 0.5, 0.4, 0.3];
-const TIKHONOV_WEIGHTS: [f64; 6] = [0.002, 0.004, 0.008, 0.016, 0.032, 0.064];
+const TIKHONOV_WEIGHTS: [f64; 8] = [0.004, 0.008, 0.016, 0.032, 0.064, 0.128, 0.256, 0.512];
 
-/// A value of a model's parameter, and the `picture`, its `decibels` and the `violation` that it gave.
-type Recovery = (f64, Rc<Record>);
-
-fn restored(lab: &Lab, share: f64) -> Result<Recovery> {
-    let result = lab.result(&data::FRAME, &format!("restored with {share}"), |data| {
-        let experiment = FrameRestoration::read(data, share)?;
-        let driver = Driver::new(budget(lab.size(800, 300))).context(lab.context());
-        let solution = PrimalDual::new().solve(&experiment.problem()?, &experiment.start()?, driver)?;
-        let picture = experiment.image(&solution.x)?;
-        Ok(recovery(&picture, psnr(&picture, experiment.original(), 1.0)?, solution.report.violation))
-    })?;
-    Ok((share, result))
+/// One of the paper's two models, as its figure shows it.
+pub(super) struct Model {
+    course: &'static Course,
+    /// The paper gives no rule for stopping.
+    iterations: &'static Parameter,
+    /// Its bound, and other values for it.
+    bound: (&'static Parameter, &'static [f64]),
 }
 
-/// Solves the problem that `pose` makes of the PET data, when they are read with this `share`.
-fn reconstructed(
-    lab: &Lab,
-    key: &str,
-    share: f64,
-    pose: impl Fn(&PetReconstruction) -> Result<Problem<'_, f64>>,
-) -> Result<Rc<Record>> {
-    lab.result(&data::PET, key, |data| {
-        let experiment = PetReconstruction::read(data, share)?;
-        let driver = Driver::new(Stop::default().max_iterations(lab.size(1000, 200))).context(lab.context());
-        let solution = majorant::method("auto")?.solve(&pose(&experiment)?, &experiment.start()?, driver)?;
-        let picture = solution.x.map(|value| value.clamp(0.0, pet::PEAK));
-        Ok(recovery(&picture, snr(&picture, experiment.activity())?, solution.report.violation))
+pub(super) const RESTORATION: Model =
+    Model { course: &FRAME, iterations: &FRAME_ITERATIONS, bound: (&NOISE_SHARE, &[0.9, 1.0]) };
+pub(super) const RECONSTRUCTION: Model =
+    Model { course: &PET, iterations: &PET_ITERATIONS, bound: (&VARIATION_SHARE, &[0.9, 0.8, 0.7, 0.6]) };
+
+impl Model {
+    /// The `picture`, its `decibels`, the `violation` and the `iterations` of local P-MMS with the printed schedule.
+    fn recovered(&self, lab: &Lab) -> Result<Rc<Record>> {
+        self.with_bound(lab, lab.settings.number(self.bound.0))
+    }
+
+    fn with_bound(&self, lab: &Lab, bound: f64) -> Result<Rc<Record>> {
+        lab.result(self.course.dataset, &format!("restored with {bound}"), |data| {
+            let setup = (self.course.read)(data, &lab.settings.with(self.bound.0, bound))?;
+            let (problem, start) = setup.posed()?;
+            let method = majorant::method(&Form::Local.printed(self.course, setup.schedule()))?;
+            let solution = method.solve(
+                &problem,
+                &start,
+                Driver::new(budget(lab.settings.count(self.iterations))).context(lab.context()),
+            )?;
+            let record = scored(&*setup, &setup.picture(&solution.x)?)?;
+            Ok(record
+                .with("violation", solution.report.violation)
+                .with("iterations", solution.report.iterations))
+        })
+    }
+
+    /// The file that `majorant solve` solves to that picture.
+    pub(super) fn export(&self, lab: &Lab) -> Result<Vec<Export>> {
+        Ok(vec![
+            self.course.export(lab, &format!(":max-iterations={}", lab.settings.count(self.iterations)))?,
+        ])
+    }
+
+    fn optimum(&self, lab: &Lab) -> Result<Record> {
+        scored(&*self.course.setup(lab)?, self.course.optimum(lab)?.array("picture")?)
+    }
+
+    /// Where and why the run stopped.
+    fn ending(&self, lab: &Lab) -> Result<String> {
+        let run = self.recovered(lab)?;
+        let (count, excess) = (run.number("iterations")?, 100.0 * run.number("violation")?);
+        let end = if count < lab.settings.number(self.iterations) {
+            "at its limit, after"
+        } else {
+            "after its budget of"
+        };
+        Ok(format!("Local P-MMS {end} {count} iterations, within {excess:.1}% of the constraints"))
+    }
+}
+
+fn scored(setup: &dyn Setup, picture: &Array<f64>) -> Result<Record> {
+    Ok(Record::new().with_image("picture", picture).with("decibels", setup.decibels(picture)?))
+}
+
+fn degraded(lab: &Lab) -> Result<Record> {
+    let experiment = FrameRestoration::read(&*lab.data(FRAME.dataset)?, &lab.settings)?;
+    scored(&experiment, experiment.observed())
+}
+
+fn tikhonov(lab: &Lab, weight: f64) -> Result<Rc<Record>> {
+    lab.result(PET.dataset, &format!("tikhonov {weight}"), |data| {
+        let experiment = PetReconstruction::read(data, &lab.settings)?;
+        let driver = Driver::new(Stop::default()).context(lab.context());
+        let solution =
+            majorant::method("auto")?.solve(&experiment.tikhonov(weight)?, &experiment.start()?, driver)?;
+        Ok(scored(&experiment, &solution.x.map(|value| value.clamp(0.0, pet::PEAK)))?.with("weight", weight))
     })
 }
 
-fn constrained(lab: &Lab, share: f64) -> Result<Recovery> {
-    Ok((share, reconstructed(lab, &format!("variation {share}"), share, PetReconstruction::problem)?))
-}
-
-fn tikhonov(lab: &Lab, weight: f64) -> Result<Recovery> {
-    Ok((weight, reconstructed(lab, &format!("tikhonov {weight}"), pet::SLACK, |scan| scan.tikhonov(weight))?))
-}
-
-fn recovery(picture: &Array<f64>, decibels: f64, violation: f64) -> Record {
-    Record::new().with_image("picture", picture).with("decibels", decibels).with("violation", violation)
-}
-
-/// The recovery nearest the truth, among those with these values of the parameter.
-fn best(lab: &Lab, values: &[f64], recover: fn(&Lab, f64) -> Result<Recovery>) -> Result<Recovery> {
-    let mut best = recover(lab, values[0])?;
-    for &value in &values[1..] {
-        let other = recover(lab, value)?;
-        if decibels(&other)? > decibels(&best)? {
+/// Tikhonov's model with the weight that brings it nearest the truth.
+fn baseline(lab: &Lab) -> Result<Rc<Record>> {
+    let mut best = tikhonov(lab, TIKHONOV_WEIGHTS[0])?;
+    for &weight in &TIKHONOV_WEIGHTS[1..] {
+        let other = tikhonov(lab, weight)?;
+        if other.number("decibels")? > best.number("decibels")? {
             best = other;
         }
     }
     Ok(best)
 }
 
-fn decibels((_, result): &Recovery) -> Result<f64> {
-    result.number("decibels")
-}
-
-/// The observation, and its PSNR.
-fn degraded(lab: &Lab) -> Result<(Array<f64>, f64)> {
-    let experiment = FrameRestoration::read(&*lab.data(&data::FRAME)?, frame::SLACK)?;
-    Ok((experiment.observed().clone(), psnr(experiment.observed(), experiment.original(), 1.0)?))
-}
-
 pub(super) fn figure_2(lab: &Lab) -> Result<Drawing> {
-    let (observed, before) = degraded(lab)?;
-    let (printed, best) = (restored(lab, frame::SLACK)?, best(lab, &NOISE_SHARES, restored)?);
-    let title = |share: f64| format!("Restored, α = {share} σ²B");
+    let (degraded, restored, optimum) =
+        (degraded(lab)?, RESTORATION.recovered(lab)?, RESTORATION.optimum(lab)?);
+    let gain = restored.number("decibels")? - degraded.number("decibels")?;
     let columns = [
-        ("Degraded".into(), &observed, format!("PSNR {before:.2} dB (paper: 29.90)")),
-        (
-            title(printed.0),
-            printed.1.array("picture")?,
-            format!("PSNR {:.2} dB (paper: 31.58)", decibels(&printed)?),
-        ),
-        (title(best.0), best.1.array("picture")?, format!("PSNR {:.2} dB, our best bound", decibels(&best)?)),
+        ("Degraded", &degraded, String::new()),
+        ("Restored by local P-MMS", &*restored, format!(": {gain:+.2} (paper: {PRINTED_GAIN:+.2})")),
+        ("The optimum of (111)", &optimum, String::new()),
     ];
-    let mut figure = Figure::new(columns.len());
-    for (title, image, caption) in &columns {
-        figure = figure.panel(Panel::new(*image)?.range(0.0, 1.0)?.title(title).caption(caption));
+    let mut figure = Figure::new(columns.len()).title(RESTORATION.ending(lab)?);
+    for (title, result, remark) in &columns {
+        let caption = format!("PSNR {:.2} dB{remark}", result.number("decibels")?);
+        figure = figure
+            .panel(Panel::new(result.array("picture")?)?.range(0.0, 1.0)?.title(*title).caption(caption));
     }
-    for (_, image, _) in &columns {
-        let zoom = picture::middle(image, picture::extents(image)?[0] / 4)?;
-        figure = figure.panel(Panel::new(&zoom)?.range(0.0, 1.0)?.caption("The middle, four times as large"));
+    for (_, result, _) in columns {
+        let whole = result.array("picture")?;
+        let side = picture::extents(whole)?[0] / 4;
+        let zoom = whole.cropped(&[3 * side / 4, 3 * side / 2], [side; 2])?;
+        figure = figure.panel(Panel::new(&zoom)?.range(0.0, 1.0)?.caption("Zoom"));
     }
     Ok(figure.into())
 }
 
 pub(super) fn figure_6(lab: &Lab) -> Result<Drawing> {
-    let experiment = PetReconstruction::read(&*lab.data(&data::PET)?, pet::SLACK)?;
-    let panel = |image: &Array<f64>| Panel::new(image)?.range(0.0, pet::PEAK).map(Panel::colour_bar);
-    let mut figure = Figure::new(2).panel(panel(experiment.activity())?.title("Original"));
-    let (printed, baseline) = (constrained(lab, pet::SLACK)?, best(lab, &TIKHONOV_WEIGHTS, tikhonov)?);
-    let best = best(lab, &VARIATION_SHARES, constrained)?;
-    for (title, recovery) in [
-        (format!("Model (131), α = {} TV", printed.0), &printed),
-        (format!("Tikhonov, best weight {}", baseline.0), &baseline),
-        (format!("Model (131), best α = {} TV", best.0), &best),
+    let experiment = PetReconstruction::read(&*lab.data(PET.dataset)?, &lab.settings)?;
+    let panel = |image: &Array<f64>| Panel::new(image)?.range(0.0, pet::PEAK);
+    let mut figure = Figure::new(4)
+        .title(RECONSTRUCTION.ending(lab)?)
+        .panel(panel(experiment.activity())?.title("Original").caption("From 0 to 200"));
+    for (title, result) in [
+        ("Model (131) by local P-MMS", &*RECONSTRUCTION.recovered(lab)?),
+        ("Tikhonov, best weight", &*baseline(lab)?),
+        ("The optimum of (131)", &RECONSTRUCTION.optimum(lab)?),
     ] {
-        let caption = format!("SNR {:.2} dB", decibels(recovery)?);
-        figure = figure.panel(panel(recovery.1.array("picture")?)?.title(title).caption(caption));
+        let caption = format!("SNR {:.2} dB", result.number("decibels")?);
+        figure = figure.panel(panel(result.array("picture")?)?.title(title).caption(caption));
     }
     Ok(figure.into())
 }
 
-/// The quality that each value of each model's parameter gives.
+/// The quality that other values of each model's parameter give.
 pub(super) fn bounds(lab: &Lab) -> Result<Drawing> {
-    let mut table =
-        Table::new(["Model", "Parameter", "Each value, and the decibels that it gave", "Largest violation"]);
-    let mut row = |model: &str, name: &str, values: &[f64], recover: fn(&Lab, f64) -> Result<Recovery>| {
-        let (mut cells, mut violation) = (Vec::new(), 0.0_f64);
-        for &value in values {
-            let recovery = recover(lab, value)?;
-            cells.push(format!("{value}: {:.2}", decibels(&recovery)?));
-            violation = violation.max(recovery.1.number("violation")?);
-        }
-        table.row([model, name, &cells.join("; "), &format!("{violation:.1e}")]);
+    let mut table = Table::new(["Model", "Parameter", "Each value, and the decibels that it gave"]);
+    let mut row = |model: &str, name: &str, values: &[f64], recover: &dyn Fn(f64) -> Result<Rc<Record>>| {
+        let cell = |&value: &f64| Ok(format!("{value}: {:.2}", recover(value)?.number("decibels")?));
+        table.row([model, name, &values.iter().map(cell).collect::<Result<Vec<_>>>()?.join("; ")]);
         Ok::<_, Error>(())
     };
-    row("(111), PSNR", "α / σ²B", &NOISE_SHARES, restored)?;
-    row("(131), SNR", "α / TV", &VARIATION_SHARES, constrained)?;
-    row("Tikhonov, SNR", "weight", &TIKHONOV_WEIGHTS, tikhonov)?;
-    table.note(format!("The degraded picture has a PSNR of {:.2} dB.", degraded(lab)?.1));
+    row("(111), PSNR", "α / σ²B", RESTORATION.bound.1, &|share| RESTORATION.with_bound(lab, share))?;
+    row("(131), SNR", "α / TV", RECONSTRUCTION.bound.1, &|share| RECONSTRUCTION.with_bound(lab, share))?;
+    row("Tikhonov, SNR", "weight", &TIKHONOV_WEIGHTS, &|weight| tikhonov(lab, weight))?;
     Ok(table.into())
 }
 
+/// The gain of Figure 2 in the paper, in decibels.
+const PRINTED_GAIN: f64 = 31.58 - 29.90;
+
 pub(super) fn restoration_gains(lab: &Lab) -> Result<Finding> {
-    let (before, after) = (degraded(lab)?.1, decibels(&restored(lab, frame::SLACK)?)?);
-    let middle = FrameRestoration::read(&*lab.data(course::FRAME.dataset)?, frame::SLACK)?;
-    let observed = psnr(middle.observed(), middle.original(), 1.0)?;
-    let optimal = psnr(course::FRAME.optimum(lab)?.array("picture")?, middle.original(), 1.0)?;
-    let evidence = format!(
-        "From {before:.2} to {after:.2} dB in Figure 2, and from {observed:.2} to {optimal:.2} dB at the optimum \
-         for the picture's middle; the paper has 29.90 to 31.58."
-    );
-    Ok(Finding::of([after > before, optimal > observed], evidence))
+    let before = degraded(lab)?.number("decibels")?;
+    let gain = RESTORATION.recovered(lab)?.number("decibels")? - before;
+    let optimal = RESTORATION.optimum(lab)?.number("decibels")? - before;
+    let evidence =
+        format!("It gains {gain:.2} dB, and the paper {PRINTED_GAIN:.2}. The optimum gains {optimal:.2}");
+    Ok(Finding::of([gain > PRINTED_GAIN - 0.5], evidence))
 }
 
 pub(super) fn beats_tikhonov(lab: &Lab) -> Result<Finding> {
-    let baseline = decibels(&best(lab, &TIKHONOV_WEIGHTS, tikhonov)?)?;
-    let (printed, best) =
-        (decibels(&constrained(lab, pet::SLACK)?)?, best(lab, &VARIATION_SHARES, constrained)?);
-    let (share, best) = (best.0, decibels(&best)?);
-    Ok(Finding::of(
-        [printed > baseline, best > baseline],
-        format!(
-            "SNR {printed:.2} dB with the printed bound and {best:.2} dB with {share} TV, against {baseline:.2} dB \
-             for the best Tikhonov weight."
-        ),
-    ))
+    let (ours, theirs) =
+        (RECONSTRUCTION.recovered(lab)?.number("decibels")?, baseline(lab)?.number("decibels")?);
+    let optimal = RECONSTRUCTION.optimum(lab)?.number("decibels")?;
+    let evidence = format!(
+        "SNR {ours:.2} dB, against {theirs:.2} for the best Tikhonov weight. The optimum has {optimal:.2}"
+    );
+    Ok(Finding::of([ours > theirs], evidence))
 }

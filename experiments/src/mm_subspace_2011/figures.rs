@@ -3,7 +3,7 @@
 use majorant::Result;
 use majorant::plot::{Axis, Chart, Figure, Panel, Series};
 
-use super::cost::{self, CAP, Cost, Measure, RESTORER};
+use super::cost::{self, Cost, Measure, RESTORER};
 use super::synthesis::{self, ALGORITHMS};
 use super::{Directions, PEPPERS, Quality, Solver};
 use crate::harness::{Dataset, Drawing, Lab};
@@ -13,12 +13,17 @@ pub(super) fn convergence(lab: &Lab, dataset: &Dataset) -> Result<Drawing> {
     let (data, minimum) = (lab.data(dataset)?, synthesis::minimum(lab, dataset)?.number("objective")?);
     let title = format!("The {} problem, {} pixels", data.text("problem")?, data.array("original")?.shape());
     let mut figure = Figure::new(2).title(title);
+    let own = ALGORITHMS
+        .iter()
+        .map(|&(name, solver)| Ok((name.to_owned(), synthesis::trace(lab, dataset, solver)?)));
+    let mut runs = own.collect::<Result<Vec<_>>>()?;
+    runs.extend(synthesis::guests(lab, dataset)?);
     for (y, y_label, floor) in [("objective", "F − F*", minimum), ("gradient_norm", "‖∇F‖", 0.0)] {
         for (x, x_label) in [("iteration", "iteration"), ("seconds", "time, s")] {
             let mut chart = Chart::new(Axis::linear(x_label), Axis::log(y_label));
-            for (name, solver) in ALGORITHMS {
-                let curve = synthesis::trace(lab, dataset, solver)?.curve(x, y)?;
-                let series = Series::line(name, curve.into_iter().map(|(x, y)| (x, y - floor)));
+            for (name, run) in &runs {
+                let curve = run.curve(x, y)?;
+                let series = Series::line(name, curve.into_iter().skip(1).map(|(x, y)| (x, y - floor)));
                 chart = chart.series(series);
             }
             figure = figure.chart(chart);
@@ -52,14 +57,17 @@ pub(super) fn memory(lab: &Lab) -> Result<Drawing> {
     let qns = Cost::of_each(lab, &PEPPERS, by_memory(Directions::Qns))?;
     let mut figure = Figure::new(2);
     if lbfgs.iter().chain(&qns).any(|cost| !cost.converged) {
-        figure = figure.title(format!("A run that did not converge in {CAP} iterations has no point"));
+        figure = figure.title("A run that did not converge has no point");
     }
     for (label, measure) in [("iterations K", Cost::count as Measure), ("time T, s", Cost::seconds)] {
         let series = [("L-BFGS", &lbfgs), ("QNS", &qns)].map(|(name, costs)| {
             Series::line(name, MEMORIES.iter().zip(costs).map(|(&m, cost)| (m as f64, measure(cost))))
                 .marked()
         });
-        let chart = Chart::new(Axis::linear("memory m"), Axis::linear(label).min(0.0)?);
+        let mut chart = Chart::new(Axis::linear("memory m"), Axis::linear(label).min(0.0)?);
+        for (name, cost) in cost::guests(lab, &PEPPERS)? {
+            chart = chart.horizontal(measure(&cost), name);
+        }
         figure = figure.chart(chart.all_series(series));
     }
     Ok(figure.into())

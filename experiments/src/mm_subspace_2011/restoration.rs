@@ -8,7 +8,8 @@ use majorant::simulate::psf;
 use majorant::{Basis, Preconditioner, Result, Solution};
 
 use super::Solver;
-use crate::harness::{Dataset, Photograph, Picture, Record, Source, StandIn};
+use super::parameters::{BLUR, DELTAS, LAMBDA, PRECONDITIONER, SIDE, SNR};
+use crate::harness::{Dataset, Export, Lab, Photograph, Picture, Record, Settings, Source, StandIn};
 use crate::{noise, picture};
 
 /// `boat`, for which `camera` stands in.
@@ -17,7 +18,7 @@ pub const BOAT: Dataset = Dataset {
     description: "`camera` in place of `boat`, under a Gaussian blur and noise at 40 dB",
     seed: 4,
     picture: Some(Picture { name: "boat", stand_in: StandIn::Photograph(Photograph::CAMERA) }),
-    make: |source| degrade(source, 13.0),
+    make: |source| degrade(source, 0),
 };
 
 /// `lena`, for which `astronaut` stands in.
@@ -26,7 +27,7 @@ pub const LENA: Dataset = Dataset {
     description: "`astronaut` in place of `lena`, under a Gaussian blur and noise at 40 dB",
     seed: 5,
     picture: Some(Picture { name: "lena", stand_in: StandIn::Photograph(Photograph::ASTRONAUT) }),
-    make: |source| degrade(source, 13.0),
+    make: |source| degrade(source, 1),
 };
 
 /// `peppers`, for which `coffee` stands in.
@@ -35,32 +36,33 @@ pub const PEPPERS: Dataset = Dataset {
     description: "`coffee` in place of `peppers`, under a Gaussian blur and noise at 40 dB",
     seed: 6,
     picture: Some(Picture { name: "peppers", stand_in: StandIn::Photograph(Photograph::COFFEE) }),
-    make: |source| degrade(source, 8.0),
+    make: |source| degrade(source, 2),
 };
 
 /// The pictures with the paper's names, in the order of its tables.
 pub(super) const PICTURES: [(&str, &Dataset); 3] = [("boat", &BOAT), ("lena", &LENA), ("peppers", &PEPPERS)];
 
-const SNR: f64 = 40.0;
-const QUICK_SIDE: usize = 64;
+/// The kernel reaches this many deviations each way, which makes the paper's 17 × 17.
+const REACH: f64 = 3.5;
 
-/// The observation of a picture, with the `λ` and `δ` of Table III.
-fn degrade(source: &Source, delta: f64) -> Result<Record> {
-    let mut original = source.picture()?.clone();
-    if source.quick && original.shape().dims().iter().all(|&side| side >= QUICK_SIDE) {
-        original = picture::middle(&original, QUICK_SIDE)?;
-    }
-    let psf = psf::gaussian_sized::<f64>(&[17, 17], 2.24)?;
+/// The observation of the picture in this `column` of Table III, with its `λ` and `δ`.
+fn degrade(source: &Source<'_>, column: usize) -> Result<Record> {
+    let (settings, whole) = (source.settings, source.picture()?);
+    let extents = picture::extents(whole)?;
+    let kept = extents.map(|extent| extent.min(settings.count(&SIDE)));
+    let original = whole.cropped(&[0, 1].map(|axis| (extents[axis] - kept[axis]) / 2), kept)?;
+    let (width, snr) = (settings.number(&BLUR), settings.number(&SNR));
+    let psf = psf::gaussian_sized::<f64>(&[2 * (REACH * width).round() as usize + 1; 2], width)?;
     let blurred = Convolution::new(original.shape(), &psf)?.forward(&original)?;
-    let sigma = sigma_for_snr(&blurred, SNR)?;
+    let sigma = sigma_for_snr(&blurred, snr)?;
     Ok(Record::new()
         .with_image("observed", &noise::gaussian(&blurred, sigma, source.seed))
         .with_image("picture", &original)
         .with_array("psf", psf)
-        .with("snr", SNR)
+        .with("snr", snr)
         .with("sigma", sigma)
-        .with("lambda", 0.2)
-        .with("delta", delta))
+        .with("lambda", settings.number(&LAMBDA))
+        .with("delta", settings.values(&DELTAS)[column]))
 }
 
 /// The criterion of section V, with its start, preconditioner and stopping rule.
@@ -68,19 +70,25 @@ fn degrade(source: &Source, delta: f64) -> Result<Record> {
 pub struct Restoration<'a> {
     /// `F(x) = ‖H x − y‖² + λ Σ √(δ² + [V x]²)`, less the constant `λ δ` in each term of the sum.
     pub problem: Problem<'a, f64>,
-    /// The inverse of `2 HᵀH + (λ / δ) VᵀV`, which the cosine transform diagonalises.
+    /// The inverse of `2 HᵀH + c (λ / δ) VᵀV`, which the cosine transform diagonalises.
     pub preconditioner: Preconditioner<f64>,
-    observed: &'a Array<f64>,
+    pub(super) observed: &'a Array<f64>,
 }
 
 impl<'a> Restoration<'a> {
     /// The criterion on one of this section's data sets.
     pub fn new(data: &'a Record) -> Result<Self> {
+        Self::preconditioned(data, Settings::default().number(&PRECONDITIONER))
+    }
+
+    /// The same with another `c`. The paper does not print its own; the default gives its counts of iterations.
+    pub fn preconditioned(data: &'a Record, c: f64) -> Result<Self> {
         let (y, lambda, delta) = (data.array("observed")?, data.number("lambda")?, data.number("delta")?);
         let (h, v) = (Convolution::new(y.shape(), data.array("psf")?)?, Gradient::new(y.shape()));
 
         let (blur, differences) = (cosine_gains(&h)?, cosine_gains(&v)?);
-        let inverse = blur.iter().zip(differences.iter()).map(|(h, v)| 1.0 / (2.0 * h + lambda / delta * v));
+        let inverse =
+            blur.iter().zip(differences.iter()).map(|(h, v)| 1.0 / (2.0 * h + c * lambda / delta * v));
         let inverse = Diagonal::new(Array::new(y.shape(), inverse.collect())?)?;
         let filter = Cosine::new(y.shape())?.then(inverse)?.then(Cosine::new(y.shape())?.transposed())?;
 
@@ -90,12 +98,56 @@ impl<'a> Restoration<'a> {
         Ok(Self { problem, preconditioner: Preconditioner::Custom(Arc::new(filter)), observed: y })
     }
 
+    /// The rule `‖∇F‖ / √N ≤ 10⁻⁴`.
+    pub(super) fn stop(&self) -> Stop {
+        Stop::default().gradient_norm(threshold(self.observed))
+    }
+
     /// Iterates from `y` until `‖∇F‖ / √N ≤ 10⁻⁴`, at most `cap` times.
     pub fn solve(&self, solver: Solver, cap: usize, cx: &Context) -> Result<Solution<f64>> {
-        let stop = Stop::default().gradient_norm(1e-4 * (self.observed.len() as f64).sqrt());
-        let driver = Driver::new(stop.max_iterations(cap)).context(cx);
+        let driver = Driver::new(self.stop().max_iterations(cap)).context(cx);
         solver.method(self.preconditioner.clone())?.solve(&self.problem, self.observed, driver)
     }
+}
+
+fn threshold(y: &Array<f64>) -> f64 {
+    1e-4 * (y.len() as f64).sqrt()
+}
+
+/// The name of a picture's problem as a file.
+pub(super) fn name(dataset: &Dataset) -> &'static str {
+    dataset.name.trim_start_matches("mm-subspace-")
+}
+
+pub(super) fn pictures(lab: &Lab) -> Result<Vec<Export>> {
+    PICTURES.iter().map(|(_, dataset)| export(lab, dataset)).collect()
+}
+
+pub(super) fn peppers(lab: &Lab) -> Result<Vec<Export>> {
+    Ok(vec![export(lab, &PEPPERS)?])
+}
+
+fn export(lab: &Lab, dataset: &Dataset) -> Result<Export> {
+    let data = lab.data(dataset)?;
+    let (y, lambda, delta) = (data.array("observed")?, data.number("lambda")?, data.number("delta")?);
+    let tables = format!(
+        r#"[[term]]
+operator = [{{ kind = "convolution", psf = "$psf" }}]
+data = "$start"
+function = {{ kind = "quadratic" }}
+weight = 2
+
+[[term]]
+operator = [{{ kind = "gradient" }}]
+function = {{ kind = "hyperbolic", delta = {delta:?} }}
+weight = {lambda:?}
+"#
+    );
+    let comment = "Chouzenoux, Idier and Moussaoui (2011), section V. The preconditioner is the library's, and not the tables'.";
+    Ok(Export::new(name(dataset), comment, y.clone(), tables)
+        .array("psf", data.array("psf")?)
+        .array("original", data.array("picture")?)
+        .solver(&format!("3mg:preconditioner=spectral:predicted=false:gradient-norm={}", threshold(y))))
 }
 
 /// The eigenvalues of `LᵀL`, one for each cosine wave.

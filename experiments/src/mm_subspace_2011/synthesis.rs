@@ -7,9 +7,11 @@ use majorant::prelude::*;
 use majorant::simulate::phantom::{Contrast, shepp_logan};
 use majorant::{Preconditioner, Result};
 
+use super::parameters::{SPARSE_DELTA, SPARSE_ITERATIONS, SPARSE_LAMBDA, SPARSE_NOISE, SPARSE_SIDES};
+use super::restoration::name;
 use super::{Directions, Search, Solver};
-use crate::harness::{Dataset, Lab, Record, Recorder, Source};
-use crate::{budget, noise};
+use crate::harness::{Dataset, Export, Lab, Record, Recorder, Source};
+use crate::{PLAIN, budget, noise};
 
 /// The data of Figure 1.
 pub const DEBLURRING: Dataset = Dataset {
@@ -38,35 +40,33 @@ pub const SENSING: Dataset = Dataset {
     make: sensing,
 };
 
-const SIGMA: f64 = 0.01;
-
-fn deblurring(source: &Source) -> Result<Record> {
-    let n = if source.quick { 32 } else { 128 };
+fn deblurring(source: &Source<'_>) -> Result<Record> {
+    let n = source.settings.values(&SPARSE_SIDES)[0] as usize;
     let square = |i: usize| (i as f64 - 7.0).powi(2);
     let psf = Array::from_fn([15, 15], |at| 1.0 / (1.0 + square(at[0]) + square(at[1])))?;
     let sum: f64 = psf.iter().sum();
     let instrument = Record::new().with("problem", "deblurring").with_array("psf", psf.map(|h| h / sum));
-    observe(instrument, shepp_logan(&[n, n], Contrast::Modified)?, source.seed)
+    observe(instrument, shepp_logan(&[n, n], Contrast::Modified)?, source)
 }
 
-fn tomography(source: &Source) -> Result<Record> {
-    let n: usize = if source.quick { 16 } else { 32 };
+fn tomography(source: &Source<'_>) -> Result<Record> {
+    let n = source.settings.values(&SPARSE_SIDES)[1] as usize;
     let instrument = Record::new()
         .with("problem", "tomography")
         .with("bins", (2 * n * n).isqrt())
         .with_column("degrees", (0..2 * n).map(|k| -45.0 + 90.0 * k as f64 / n as f64))?;
-    observe(instrument, shepp_logan(&[n, n], Contrast::Modified)?, source.seed)
+    observe(instrument, shepp_logan(&[n, n], Contrast::Modified)?, source)
 }
 
-fn sensing(source: &Source) -> Result<Record> {
-    let zeros = Array::<f64>::zeros([if source.quick { 32 } else { 64 }; 2])?;
+fn sensing(source: &Source<'_>) -> Result<Record> {
+    let zeros = Array::<f64>::zeros([source.settings.values(&SPARSE_SIDES)[2] as usize; 2])?;
     // The noise has the data set's own seed, and these draws have others.
     let draw = |stream: u64| noise::gaussian(&zeros, 1.0, source.seed ^ (stream << 32));
     let (support, heights) = (lowest(&draw(1), 0.05), draw(2));
     let spikes = support.iter().zip(heights.iter()).map(|(chosen, height)| 10.0 * chosen * height);
     let instrument =
         Record::new().with("problem", "compressed sensing").with_array("mask", lowest(&draw(3), 0.1));
-    observe(instrument, Array::new(zeros.shape(), spikes.collect())?, source.seed)
+    observe(instrument, Array::new(zeros.shape(), spikes.collect())?, source)
 }
 
 /// One at this share of the places, those with the lowest values, and zero elsewhere.
@@ -77,11 +77,13 @@ fn lowest(values: &Array<f64>, share: f64) -> Array<f64> {
     values.map(|value| f64::from(value < bound))
 }
 
-fn observe(instrument: Record, original: Array<f64>, seed: u64) -> Result<Record> {
+fn observe(instrument: Record, original: Array<f64>, source: &Source<'_>) -> Result<Record> {
+    let [sigma, lambda, delta] =
+        [&SPARSE_NOISE, &SPARSE_LAMBDA, &SPARSE_DELTA].map(|parameter| source.settings.number(parameter));
     let observed =
-        noise::gaussian(&degradation(&instrument, original.shape())?.forward(&original)?, SIGMA, seed);
+        noise::gaussian(&degradation(&instrument, original.shape())?.forward(&original)?, sigma, source.seed);
     let data = instrument.with_image("observed", &observed).with_image("original", &original);
-    Ok(data.with("sigma", SIGMA).with("lambda", 2e-3).with("delta", 1e-3))
+    Ok(data.with("sigma", sigma).with("lambda", lambda).with("delta", delta))
 }
 
 /// `H`.
@@ -140,14 +142,73 @@ pub(super) const ALGORITHMS: [(&str, Solver); 4] = [
     ("PCD-SESOP-MM", PCD_SESOP.mm(1)),
 ];
 
-/// The iterations in the figures.
-const ITERATIONS: usize = 200;
+fn recorder(lab: &Lab) -> Recorder<'_> {
+    Recorder::new(lab, budget(lab.settings.count(&SPARSE_ITERATIONS))).timed()
+}
+
+/// The label and the curves of each guest.
+pub(super) fn guests(lab: &Lab, dataset: &Dataset) -> Result<Vec<(String, Rc<Record>)>> {
+    let data = lab.data(dataset)?;
+    let Synthesis { problem, start } = Synthesis::new(&data)?;
+    let guests = lab.guests(name(dataset), start.shape()).into_iter().map(|guest| {
+        Ok((
+            guest.label.clone(),
+            lab.run_of(guest, dataset, "guest", |_| recorder(lab).enter(guest, &problem, &start))?,
+        ))
+    });
+    guests.collect()
+}
+
+/// The problem as a file, with SESOP-MM.
+pub(super) fn export(lab: &Lab, dataset: &Dataset) -> Result<Vec<Export>> {
+    const FRAME: &str = r#"{ kind = "undecimated-synthesis", name = "db2", levels = 3 }"#;
+    let data = lab.data(dataset)?;
+    let (original, lambda, delta) = (data.array("original")?, data.number("lambda")?, data.number("delta")?);
+    let (instrument, operator) = match data.text("problem")? {
+        "deblurring" => {
+            ("psf", format!(r#"{FRAME}, {{ kind = "convolution", psf = "$psf", boundary = "zero" }}"#))
+        }
+        "tomography" => {
+            let (bins, factor) = (data.number("bins")?, 1.0 / original.shape().dims()[0] as f64);
+            (
+                "degrees",
+                format!(
+                    r#"{FRAME}, {{ kind = "radon", degrees = "$degrees", bins = {bins} }}, {{ kind = "scale", factor = {factor:?} }}"#
+                ),
+            )
+        }
+        _ => ("mask", r#"{ kind = "partial-fourier", keep = "$mask" }"#.into()),
+    };
+    let tables = format!(
+        r#"[[term]]
+operator = [{operator}]
+data = "$observed"
+function = {{ kind = "quadratic" }}
+weight = 2
+
+[[term]]
+function = {{ kind = "fair", delta = {delta:?} }}
+weight = {lambda:?}
+"#
+    );
+    let export = Export::new(
+        name(dataset),
+        "Chouzenoux, Idier and Moussaoui (2011), section IV.",
+        Synthesis::new(&data)?.start,
+        tables,
+    )
+    .array(instrument, data.array(instrument)?)
+    .array("observed", data.array("observed")?)
+    .array("original", original)
+    .solver(&format!("smg:memory=7:{PLAIN}:max-iterations={}", lab.settings.count(&SPARSE_ITERATIONS)));
+    Ok(vec![if operator.starts_with(FRAME) { export.result(FRAME) } else { export }])
+}
 
 /// The curves of one algorithm.
 pub(super) fn trace(lab: &Lab, dataset: &Dataset, solver: Solver) -> Result<Rc<Record>> {
     lab.result(dataset, &solver.to_string(), |data| {
         let Synthesis { problem, start } = Synthesis::new(data)?;
-        Recorder::new(lab, budget(ITERATIONS)).run(&*solver.method(Preconditioner::None)?, &problem, &start)
+        recorder(lab).run(&*solver.method(Preconditioner::None)?, &problem, &start)
     })
 }
 

@@ -1,14 +1,15 @@
-//! Tables III to X, and two that tune the rivals.
+//! Tables III to X, one on the preconditioner, and two that tune the rivals.
 
 use majorant::Result;
 
-use super::cost::{self, CAP, Cost, RESTORER};
+use super::cost::{self, Cost, RESTORER};
 use super::figures::by_memory;
+use super::parameters::{CAP, PRECONDITIONER};
 use super::printed::{self, Grid, LENGTHS, Row};
 use super::restoration::PICTURES;
 use super::solver::ETA;
-use super::{Directions, PEPPERS, Quality, Search, Solver};
-use crate::harness::{Dataset, Drawing, Lab, Table};
+use super::{Directions, PEPPERS, Quality, Restoration, Search, Solver};
+use crate::harness::{Dataset, Drawing, Lab, Record, Table};
 
 /// The values of `η` that are tried.
 pub(super) const FORCINGS: [f64; 5] = [0.1, 0.3, ETA, 0.7, 0.9];
@@ -65,13 +66,30 @@ impl<'a> Costs<'a> {
             let runs = PICTURES.into_iter().zip(printed).map(|((_, data), printed)| (data, solver, printed));
             costs.row(solver.0, runs)?;
         }
-        Ok(costs)
+        costs.with_guests(&PICTURES.map(|(_, dataset)| dataset))
+    }
+
+    /// Adds a row for each guest, with a cell for each of these pictures.
+    fn with_guests(mut self, datasets: &[&Dataset]) -> Result<Self> {
+        let mut rows = std::collections::BTreeMap::<_, Vec<_>>::new();
+        for (column, dataset) in datasets.iter().enumerate() {
+            for (label, cost) in cost::guests(self.lab, dataset)? {
+                self.is_cut |= !cost.converged;
+                rows.entry(label).or_insert_with(|| vec![String::new(); datasets.len()])[column] =
+                    cost.to_string();
+            }
+        }
+        for (label, cells) in rows {
+            self.table.row([label].into_iter().chain(cells));
+        }
+        Ok(self)
     }
 
     fn finish(mut self) -> Result<Drawing> {
         if self.is_cut {
+            let cap = self.lab.settings.count(&CAP);
             self.table
-                .note(format!("A run marked `>` ended before it converged. The cap is {CAP} iterations."));
+                .note(format!("A run marked `>` ended before it converged. The cap is {cap} iterations."));
         }
         Ok(self.table.into())
     }
@@ -82,7 +100,7 @@ fn grid(lab: &Lab, grid: &Grid) -> Result<Drawing> {
     for &(search, printed) in grid.rows {
         costs.on_peppers(search, grid.row(search), printed)?;
     }
-    costs.finish()
+    costs.with_guests(&[&PEPPERS])?.finish()
 }
 
 fn heading(lab: &Lab, name: &str, dataset: &Dataset) -> String {
@@ -128,7 +146,7 @@ pub(super) fn conjugacy(lab: &Lab) -> Result<Drawing> {
     for (directions, printed) in printed::TABLE_6 {
         costs.on_peppers(directions, LENGTHS.map(|j| directions.mm(j)), printed)?;
     }
-    costs.finish()
+    costs.with_guests(&[&PEPPERS])?.finish()
 }
 
 /// Table VII.
@@ -141,7 +159,7 @@ pub(super) fn quasi_newton(lab: &Lab) -> Result<Drawing> {
     let mut costs = Costs::by_picture(lab, &printed::TABLE_8)?;
     let mut runs = Vec::new();
     for (_, dataset) in PICTURES {
-        let best = Cost::least(lab, dataset, by_memory(Directions::Lbfgs), Cost::count)?.solver;
+        let best = Cost::least(lab, dataset, by_memory(Directions::Lbfgs), Cost::count)?.0;
         runs.push((dataset, best, best.0.to_string()));
     }
     costs.row("L-BFGS, least K", runs)?;
@@ -156,6 +174,37 @@ pub(super) fn sesop_tn(lab: &Lab) -> Result<Drawing> {
 /// Table X.
 pub(super) fn truncated_newton(lab: &Lab) -> Result<Drawing> {
     Costs::by_picture(lab, &printed::TABLE_10)?.finish()
+}
+
+/// The iterations of MG by `J`: with the tables' preconditioner, with the Hessian's inverse at a flat picture, and with the library's.
+pub(super) fn preconditioners(lab: &Lab) -> Result<Drawing> {
+    let mut table =
+        Table::new(["K on peppers".into()].into_iter().chain(LENGTHS.map(|j| Search::Mm(j).to_string())));
+    let printed =
+        printed::TABLE_4.rows[1..].iter().map(|(_, cells)| cells[0].split('/').next().unwrap_or_default());
+    table.row(["The paper"].into_iter().chain(printed));
+    let own = Cost::of_each(lab, &PEPPERS, LENGTHS.map(|j| Directions::MG.mm(j)))?;
+    table.row(
+        [format!("c = {}, as in the tables", lab.settings.number(&PRECONDITIONER))]
+            .into_iter()
+            .chain(own.iter().map(|cost| cost.count().to_string())),
+    );
+    for (label, c) in [("c = 1", Some(1.0)), ("The library's `spectral`", None)] {
+        let count = |j: usize| {
+            let run = lab.result(&PEPPERS, &format!("{label}, J = {j}"), |data| {
+                let mut restoration = Restoration::preconditioned(data, c.unwrap_or(1.0))?;
+                if c.is_none() {
+                    restoration.preconditioner = majorant::Preconditioner::Spectral;
+                }
+                let solution =
+                    restoration.solve(Directions::MG.mm(j), lab.settings.count(&CAP), lab.context())?;
+                Ok(Record::new().with("iterations", solution.report.iterations))
+            })?;
+            Ok(run.number("iterations")?.to_string())
+        };
+        table.row([Ok(label.into())].into_iter().chain(LENGTHS.map(count)).collect::<Result<Vec<String>>>()?);
+    }
+    Ok(table.into())
 }
 
 /// The methods whose search no table of the paper varies.

@@ -4,29 +4,21 @@ use std::rc::Rc;
 
 use majorant::Result;
 
-use super::runs::{EPSILON, Mode, Subspace, run};
+use super::runs::{Mode, Subspace, run};
 use crate::harness::{Claim, Finding, Lab, Record};
 
 pub(super) const CLAIMS: &[Claim] = &[
-    Claim { text: "Lemma 1: (6) holds from some step on", asserted: true, judge: lemma },
-    Claim {
-        text: "Proposition 2: from some step on, a step leaves at most θₙ of the gap (7)",
-        asserted: true,
-        judge: decay,
-    },
-    Claim {
-        text: "Proposition 2: θₙ lies between (9) and (10), in ]0, 1[", asserted: true, judge: bounds
-    },
-    Claim {
-        text: "3.2: the gradient is slowest, the full space fastest, and the memory gradient between them",
-        asserted: true,
-        judge: order,
-    },
-    Claim {
-        text: "3.3: in the batch case the gap falls at least as fast as ϑⁿ, (12) and (13)",
-        asserted: true,
-        judge: worst_case,
-    },
+    Claim::asserted("Lemma 1: (6) holds from some step on", lemma).main(),
+    Claim::asserted("Proposition 2: from some step on, a step leaves at most θₙ of the gap (7)", decay)
+        .main(),
+    Claim::asserted("Proposition 2: θₙ lies between (9) and (10), in ]0, 1[", bounds).main(),
+    Claim::asserted(
+        "3.2: the gradient is slowest, the full space fastest, and the memory gradient between them",
+        order,
+    )
+    .main(),
+    Claim::asserted("3.3: in the batch case the gap falls at least as fast as ϑⁿ, (12) and (13)", worst_case)
+        .main(),
 ];
 
 /// The rounding error of a rate, for comparisons that can be equalities.
@@ -71,7 +63,10 @@ fn eventually(lab: &Lab, excess: fn(&Record) -> Result<Vec<f64>>) -> Result<Find
 }
 
 fn lemma(lab: &Lab) -> Result<Finding> {
-    eventually(lab, |run| Ok(run.array("least_epsilon")?.iter().map(|least| least - EPSILON).collect()))
+    eventually(lab, |run| {
+        let epsilon = run.number("epsilon")?;
+        Ok(run.array("least_epsilon")?.iter().map(|least| least - epsilon).collect())
+    })
 }
 
 fn decay(lab: &Lab) -> Result<Finding> {

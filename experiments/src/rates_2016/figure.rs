@@ -3,7 +3,7 @@
 use majorant::Result;
 use majorant::plot::{Axis, Chart, Figure, Series};
 
-use super::runs::{Mode, Subspace, run};
+use super::runs::{Mode, Subspace, guests, run};
 use crate::harness::{Drawing, Lab, Record};
 
 const SIZE: (u32, u32) = (360, 200);
@@ -27,7 +27,8 @@ fn between_bounds(run: &Record, has_legend: bool) -> Result<Chart> {
     let band = bounds.map(|((n, lower), &upper)| (n, lower, upper));
     Ok(Chart::new(Axis::linear("n"), Axis::linear("share of the gap left").limits(0.0, 1.0)?)
         .size(SIZE.0, SIZE.1)
-        .series(Series::line(name("bounds (9), (10)"), []).band(band).style(6))
+        .series(Series::line(name("bounds (9), (10)"), run.curve("n", "lower")?).band(band).solid().style(6))
+        .series(Series::line("", run.curve("n", "upper")?).solid().style(6))
         .series(Series::line(name("θₙ of (7), (8)"), run.curve("n", "theta")?).solid().style(0))
         .series(Series::line(name("measured"), run.curve("n", "measured")?).solid().style(1)))
 }
@@ -37,6 +38,14 @@ fn gaps(lab: &Lab, mode: Mode) -> Result<Chart> {
     for (subspace, style) in Subspace::ALL.into_iter().zip([2, 5, 3]) {
         let gaps = run(lab, mode, subspace)?.curve("n", "gap")?;
         chart = chart.series(Series::line(subspace.label(), gaps).style(style));
+    }
+    if let Mode::Batch = mode {
+        chart = chart.all_series(
+            guests(lab)?
+                .into_iter()
+                .zip([0, 1, 4].into_iter().cycle())
+                .map(|(curve, style)| curve.style(style)),
+        );
     }
     Ok(chart.size(SIZE.0, SIZE.1).title(format!("gaps, {}", mode.label())))
 }

@@ -3,8 +3,9 @@
 use majorant::Result;
 use majorant::prelude::*;
 
-use crate::harness::{Dataset, Record, Source};
-use crate::noise;
+use super::parameters::{CORRELATION, DELTA, LAMBDA, NOISE, SAMPLES};
+use crate::harness::{Dataset, Export, Lab, Record, Source};
+use crate::{PLAIN, noise};
 
 pub(super) const FILTER: Dataset = Dataset {
     name: "rates-2016-filter",
@@ -15,31 +16,61 @@ pub(super) const FILTER: Dataset = Dataset {
 };
 
 const TAPS: usize = 32;
-const SAMPLES: usize = 6400;
-/// That of neighbouring samples of the input. It sets the condition number of `R`.
-const CORRELATION: f64 = 0.8;
-const NOISE: f64 = 0.1;
+
+/// The name of the batch problem as a file.
+pub(super) const NAME: &str = "2016-filter";
 
 /// The data are small enough for `--quick` as they are.
-fn simulate(source: &Source) -> Result<Record> {
+fn simulate(source: &Source<'_>) -> Result<Record> {
+    let [correlation, deviation, lambda, delta] =
+        [&CORRELATION, &NOISE, &LAMBDA, &DELTA].map(|parameter| source.settings.number(parameter));
     let mut filter = Array::zeros([TAPS])?;
     for (tap, value) in [(2, 1.0), (7, -0.6), (8, 0.3), (17, 0.5), (26, -0.2)] {
         filter[tap] = value;
     }
     // A first-order autoregression of unit variance.
-    let mut input = noise::gaussian(&Array::zeros([SAMPLES + TAPS - 1])?, 1.0, source.seed);
+    let mut input =
+        noise::gaussian(&Array::zeros([source.settings.count(&SAMPLES) + TAPS - 1])?, 1.0, source.seed);
     for i in 1..input.len() {
-        input[i] = CORRELATION * input[i - 1] + (1.0 - CORRELATION * CORRELATION).sqrt() * input[i];
+        input[i] = correlation * input[i - 1] + (1.0 - correlation * correlation).sqrt() * input[i];
     }
     let clean = Matrix::new(regressors(&input, TAPS)?)?.forward(&filter)?;
     Ok(Record::new()
-        .with_array("output", noise::gaussian(&clean, NOISE, source.seed + 1))
+        .with_array("output", noise::gaussian(&clean, deviation, source.seed.wrapping_add(1)))
         .with_array("input", input)
         .with_array("filter", filter)
-        .with("correlation", CORRELATION)
-        .with("noise_deviation", NOISE)
-        .with("lambda", 0.05)
-        .with("delta", 0.05))
+        .with("correlation", correlation)
+        .with("noise_deviation", deviation)
+        .with("lambda", lambda)
+        .with("delta", delta))
+}
+
+/// The batch problem as a file.
+pub(super) fn export(lab: &Lab) -> Result<Vec<Export>> {
+    let data = lab.data(&FILTER)?;
+    let Identification { x, y, .. } = Identification::of(&data)?;
+    let (share, lambda, delta) = (1.0 / y.len() as f64, data.number("lambda")?, data.number("delta")?);
+    let tables = format!(
+        r#"[[term]]
+operator = [{{ kind = "matrix", values = "$inputs" }}]
+data = "$output"
+function = {{ kind = "quadratic" }}
+weight = {share:?}
+
+[[term]]
+function = {{ kind = "hyperbolic", delta = {delta:?} }}
+weight = {lambda:?}
+"#
+    );
+    let export =
+        Export::new(NAME, "Chouzenoux and Pesquet (2016), criterion (1).", Array::zeros([TAPS])?, tables);
+    Ok(vec![
+        export
+            .array("inputs", &x)
+            .array("output", &y)
+            .array("original", data.array("filter")?)
+            .solver(&format!("3mg:{PLAIN}")),
+    ])
 }
 
 /// A row `xᵀ` for each sample: the last `taps` values of the input, newest first.

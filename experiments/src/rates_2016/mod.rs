@@ -5,6 +5,7 @@
 mod claims;
 mod figure;
 mod filter;
+mod parameters;
 mod runs;
 
 pub use filter::Identification;
@@ -16,10 +17,12 @@ pub const PAPER: Paper = Paper {
     name: "rates-2016",
     title: "Chouzenoux and Pesquet (2016): convergence rates of the MM subspace algorithm",
     datasets: &[&filter::FILTER],
-    exhibits: &[Exhibit {
-        name: "rates",
-        caption: "Proved and measured rates in three subspaces, batch and online",
-        draw: figure::rates,
-    }],
+    parameters: parameters::ALL,
+    exhibits: &[Exhibit::new(
+        "rates",
+        "Proved and measured rates in three subspaces, batch and online",
+        figure::rates,
+    )
+    .racing(filter::export)],
     claims: claims::CLAIMS,
 };

@@ -3,21 +3,17 @@
 use std::rc::Rc;
 
 use majorant::Result;
+use majorant::plot::Series;
 use majorant::prelude::*;
 use majorant::subspace::directions::{Columns, FullSpace};
 use majorant::subspace::rates::Rate;
 use majorant::subspace::{Directions, OnlineMms, Rates};
 
 use super::Identification;
-use super::filter::FILTER;
-use crate::budget;
-use crate::harness::{Lab, Record};
-use crate::plain_3mg;
-
-/// `ε`. It must lie below the least eigenvalue of `R`, which is about 0.1.
-pub(super) const EPSILON: f64 = 0.01;
-/// The samples that arrive before each online step.
-const BLOCK: usize = 64;
+use super::filter::{FILTER, NAME};
+use super::parameters::{BLOCK, EPSILON, ITERATIONS};
+use crate::harness::{Lab, Record, Recorder};
+use crate::{budget, plain_3mg};
 
 /// The span of `Dₙ`.
 #[derive(Clone, Copy)]
@@ -89,36 +85,64 @@ pub(super) fn run(lab: &Lab, mode: Mode, subspace: Subspace) -> Result<Rc<Record
         let experiment = Identification::of(data)?;
         let start = Array::zeros(experiment.penalty().shape())?;
         let span = Span(subspace, start.len());
-        let rates = Rates::new(&plain_3mg().directions(span))?.epsilon(EPSILON)?;
-        match mode {
-            Mode::Batch => batch(&experiment, &rates, &start),
-            Mode::Online => online(&experiment, &rates, span, &start),
-        }
+        let epsilon = lab.settings.number(&EPSILON);
+        let rates = Rates::new(&plain_3mg().directions(span))?.epsilon(epsilon)?;
+        let record = match mode {
+            Mode::Batch => batch(&experiment, &rates, &start, lab.settings.count(&ITERATIONS)),
+            Mode::Online => online(&experiment, &rates, span, &start, lab.settings.count(&BLOCK)),
+        };
+        Ok(record?.with("epsilon", epsilon))
     })
 }
 
+/// Each guest's gap before each step on the batch problem.
+pub(super) fn guests(lab: &Lab) -> Result<Vec<Series>> {
+    let experiment = Identification::of(&*lab.data(&FILTER)?)?;
+    let (problem, start) = (experiment.batch()?, Array::zeros(experiment.penalty().shape())?);
+    let least = problem.evaluate(&start, lab.context())?.objective
+        - run(lab, Mode::Batch, Subspace::Full)?.array("gap")?[0];
+    let recorder =
+        Recorder::new(lab, Stop::default().tolerance(1e-7).max_iterations(lab.settings.count(&ITERATIONS)));
+    let guests = lab.guests(NAME, start.shape()).into_iter().map(|guest| {
+        let run = lab.run_of(guest, &FILTER, "guest", |_| recorder.enter(guest, &problem, &start))?;
+        let gaps = run
+            .curve("iteration", "objective")?
+            .into_iter()
+            .map(|(steps, objective)| (steps + 1.0, objective - least));
+        Ok(Series::line(&guest.label, gaps))
+    });
+    guests.collect()
+}
+
 /// Runs until the gap is lost in rounding.
-fn batch(experiment: &Identification, rates: &Rates, start: &Array<f64>) -> Result<Record> {
-    let history = rates.run(&experiment.batch()?, start, budget(1000))?;
-    let worst_case = history.worst_case().ok_or_else(|| Error::invalid("(13) needs ε I ≺ R"))?;
+fn batch(experiment: &Identification, rates: &Rates, start: &Array<f64>, most: usize) -> Result<Record> {
+    let history = rates.run(&experiment.batch()?, start, budget(most))?;
+    let worst_case = history.worst_case().ok_or_else(|| {
+        Error::invalid("`epsilon` is too large: (13) needs it below the least eigenvalue of R")
+    })?;
     Ok(columns(history.steps())?.with("worst_case", worst_case))
 }
 
 /// Makes one step for each block of samples.
-fn online(experiment: &Identification, rates: &Rates, span: Span, start: &Array<f64>) -> Result<Record> {
+fn online(
+    experiment: &Identification,
+    rates: &Rates,
+    span: Span,
+    start: &Array<f64>,
+    block: usize,
+) -> Result<Record> {
     let mut estimator = OnlineMms::new().directions(span).start(experiment.penalty(), start.into())?;
     let mut steps = Vec::new();
-    for (matrix, vector) in experiment.moments(BLOCK)? {
+    for (matrix, vector) in experiment.moments(block)? {
         let before = estimator.estimate().to_vec();
         estimator.push_moments(&matrix, &vector)?;
         steps.push(rates.step(&matrix, &vector, experiment.penalty(), &before, estimator.estimate())?);
     }
-    Ok(columns(&steps)?.with("block", BLOCK))
+    Ok(columns(&steps)?.with("block", block))
 }
 
 fn columns(steps: &[Rate]) -> Result<Record> {
     Record::new()
-        .with("epsilon", EPSILON)
         .with_column("n", (1..=steps.len()).map(|n| n as f64))?
         .with_column("gap", steps.iter().map(Rate::gap))?
         .with_column("lower", steps.iter().map(Rate::lower))?

@@ -40,6 +40,14 @@ fn shipped_data_sets_are_credited_small_and_what_their_recipes_give() {
 }
 
 #[test]
+fn a_claim_that_is_expected_to_fail_names_its_cause() {
+    for claim in PAPERS.iter().flat_map(|paper| paper.claims) {
+        let fails = claim.expected.is_some_and(|[full, _]| full.is_failure());
+        assert!(!fails || claim.cause.is_some(), "{}", claim.text);
+    }
+}
+
+#[test]
 fn a_missing_cut_or_altered_data_file_is_named_with_its_remedy() {
     let folder = tempfile::tempdir().unwrap();
     let dataset = majorant_experiments::continuation_2024::PAPER.datasets[0];
@@ -48,8 +56,10 @@ fn a_missing_cut_or_altered_data_file_is_named_with_its_remedy() {
     altered[sound.len() / 2] ^= 1;
     for content in [None, Some(&sound[..0]), Some(&sound[..sound.len() / 2]), Some(&altered[..])] {
         content.into_iter().for_each(|content| fs::write(dataset.path(folder.path()), content).unwrap());
-        let (code, message) = run(folder.path(), &["all", "--datasets", "."]);
-        assert_eq!(code, Some(2), "{message}");
+        let mut command = Command::new(env!("CARGO_BIN_EXE_continuation-2024"));
+        let output = command.current_dir(&folder).args(["all", "--datasets", "."]).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(output.status.code(), Some(2), "{message}");
         assert!(message.contains(&format!("{}.h5", dataset.name)) && message.contains("--bin datasets"));
     }
 }
@@ -99,6 +109,15 @@ fn a_mistaken_argument_is_named_before_any_work() {
         (&["fig1", "--image", "cameraman"], ["--image", "NAME=FILE"]),
         (&["fig1", "--image", "boat=boat.png"], ["boat", "cameraman"]),
         (&["fig1", "--image", "cameraman=absent.png"], ["absent.png", "error"]),
+        (&["fig1", "--set", "nonesuch=1"], ["nonesuch", "one.noise"]),
+        (&["fig1", "--set", "one.noise"], ["--set", "KEY=VALUE"]),
+        (&["fig1", "--set", "one.noise=-1"], ["one.noise", "above 0"]),
+        (&["fig1", "--set", "one.mu=5"], ["one.mu", "2 values"]),
+        (&["fig1", "--set", "two.side=20.5"], ["20.5", "whole"]),
+        (&["fig1", "--set", "step=1", "--set", "step=1.5"], ["step", "twice"]),
+        (&["fig1", "--method", "admm"], ["--method", "fig7"]),
+        (&["fig7", "--method", "nonesuch"], ["nonesuch", "error"]),
+        (&["fig7", "--trace", "mine=absent.csv"], ["absent.csv", "error"]),
         (&["fig1", "--page", "page.md"], ["--page", "--quick"]),
     ] {
         let (code, message) = run(folder.path(), arguments);

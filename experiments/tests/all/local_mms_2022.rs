@@ -7,6 +7,7 @@ use std::process::Command;
 use majorant::Result;
 use majorant::prelude::*;
 use majorant_experiments::budget;
+use majorant_experiments::harness::Record;
 use majorant_experiments::local_mms_2022::FrameRestoration;
 
 use crate::photograph;
@@ -27,7 +28,8 @@ fn run(folder: &Path, arguments: &[&str]) -> (bool, String) {
 fn a_trace_joins_the_race_on_one_block_if_it_has_fitting_iterates() -> Result<()> {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
-    let is_drawn = || fs::read_to_string(folder.join("out/fig3-block.svg")).unwrap().contains("trust-constr");
+    let is_drawn =
+        || fs::read_to_string(folder.join("out/fig3-block.svg")).unwrap().contains("my &lt;solver&gt;");
     assert!(run(folder, &["fig3-block"]).0 && !is_drawn());
 
     write(folder.join("first.npy"), &Array::filled([3, 32, 32], 0.1)?)?;
@@ -35,7 +37,7 @@ fn a_trace_joins_the_race_on_one_block_if_it_has_fitting_iterates() -> Result<()
     write(folder.join("flat.npy"), &Array::filled([32, 32], 0.2)?)?;
     let race = |trace: &str| {
         fs::write(folder.join("trace.csv"), trace).unwrap();
-        run(folder, &["fig3-block", "--trace", "trace.csv"])
+        run(folder, &["fig3-block", "--trace", "my <solver>=trace.csv"])
     };
     for (trace, words) in [
         ("iteration,seconds,iterate\n0,0,flat.npy\n", "shape"),
@@ -45,6 +47,26 @@ fn a_trace_joins_the_race_on_one_block_if_it_has_fitting_iterates() -> Result<()
         assert!(!succeeded && text.contains("trace.csv") && text.contains(words), "{text}");
     }
     assert!(race("iteration,seconds,iterate\n0,0.001,first.npy\n5,0.1,last.npy\n").0 && is_drawn());
+    Ok(())
+}
+
+/// It is stored because it takes minutes. It must meet the constraints of the shipped data.
+#[test]
+fn the_shipped_optimum_is_that_of_the_shipped_frame_problem() -> Result<()> {
+    let open = |name: &str| {
+        Record::open(
+            &Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../datasets/local-mms-2022-{name}.h5")),
+        )
+    };
+    let (data, optimum) = (open("frame")?, open("frame-optimum")?);
+    let (z, picture) = (data.array("observed")?, optimum.array("picture")?);
+    let blurred = Convolution::new(z.shape(), data.array("psf")?)?.forward(picture)?;
+    for corner in (0..256).map(|block| [block / 16 * 32, block % 16 * 32]) {
+        let (z, blurred) = (z.cropped(&corner, [32; 2])?, blurred.cropped(&corner, [32; 2])?);
+        let misfit: f64 = z.iter().zip(blurred.iter()).map(|(z, y)| (z - y).powi(2)).sum();
+        let share = misfit / z.iter().map(|z| 1e-4 * z + 1e-3).sum::<f64>();
+        assert!(share < 0.9 * 1.02, "{share} at {corner:?}");
+    }
     Ok(())
 }
 

@@ -6,6 +6,7 @@ mod local_mms_2022;
 mod mm_subspace_2011;
 mod problems;
 mod rates_2016;
+mod workbench;
 
 use majorant::Array;
 use majorant_experiments::picture;

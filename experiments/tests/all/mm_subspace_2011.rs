@@ -71,8 +71,8 @@ fn the_preconditioner_inverts_the_curvature_at_a_flat_image() -> Result<()> {
     let x = simulate::noise::gaussian(&Array::zeros([ROWS, COLUMNS])?, 1.0, 2)?;
     let mut bent = blurred(&blurred(&x)?)?.map(|value| 2.0 * value);
     for (i, j) in neighbours() {
-        bent[i] += 0.2 / 8.0 * (x[i] - x[j]);
-        bent[j] -= 0.2 / 8.0 * (x[i] - x[j]);
+        bent[i] += 4.0 * 0.2 / 8.0 * (x[i] - x[j]);
+        bent[j] -= 4.0 * 0.2 / 8.0 * (x[i] - x[j]);
     }
     let Preconditioner::Custom(p) = Restoration::new(&data)?.preconditioner else {
         panic!("it is not fixed")

@@ -81,8 +81,8 @@ fn the_files_hold_the_same_problems() -> Result<()> {
     let folder = tempfile::tempdir().unwrap();
     let (frame, pet) = (uneven_frame()?, PetReconstruction::new(&photograph(24, 1.0), 3)?);
     let cases = [
-        (frame.write(folder.path().join("frame"))?, frame.problem()?, frame.start()?),
-        (pet.write(folder.path().join("pet"))?, pet.problem()?, pet.start()?),
+        (frame.export("frame")?.write(&folder)?, frame.problem()?, frame.start()?),
+        (pet.export("pet")?.write(&folder)?, pet.problem()?, pet.start()?),
     ];
     for (path, problem, start) in cases {
         let file = ProblemFile::<f64>::read(path)?;

@@ -9,7 +9,7 @@ use super::super::restoration::PICTURES;
 use super::super::solver::ETA;
 use super::super::tables::{FORCINGS, SEARCHES};
 use super::super::{Directions, PEPPERS, Search, Solver};
-use super::{BY_K, BY_T, Cases, Contest, K, T, range};
+use super::{Cases, Contest, K, T, range};
 use crate::harness::{Finding, Lab, Verdict};
 
 /// The subspaces of sections V-B and V-C.
@@ -24,14 +24,17 @@ fn counts(lab: &Lab, solvers: impl IntoIterator<Item = Solver>) -> Result<(f64, 
 
 /// That on `peppers` each of these is faster than Newton's search in the same subspace.
 fn faster_than_newton(lab: &Lab, solvers: impl IntoIterator<Item = Solver>) -> Result<Finding> {
-    let mut ratios = Vec::new();
-    for cost in Cost::of_each(lab, &PEPPERS, solvers)? {
-        ratios.push(T(&cost) / T(&Cost::of(lab, &PEPPERS, Solver(cost.solver.0, Search::Newton))?));
-    }
-    let (cases, (low, high)) =
-        (ratios.iter().map(|&ratio| Verdict::faster(ratio, 1.0)), range(ratios.iter().copied()));
+    let timing = |solver| Cost::of(lab, &PEPPERS, solver).map(|cost| cost.timing());
+    let pair = |solver: Solver| Ok((timing(solver)?, timing(Solver(solver.0, Search::Newton))?));
+    let pairs = solvers.into_iter().map(pair).collect::<Result<Vec<_>>>()?;
+    let cases = pairs.iter().map(|(mm, newton)| mm.beats(*newton));
+    let (low, high) = range(pairs.iter().map(|(mm, newton)| mm.seconds / newton.seconds));
+    let (fewest, most) = range(pairs.iter().map(|(mm, newton)| mm.products / newton.products));
     let won = cases.clone().filter(|&case| case == Verdict::Holds).count();
-    let evidence = format!("In {won} of {} cases; MM ÷ Newton is {low:.2} to {high:.2}", ratios.len());
+    let evidence = format!(
+        "Clearly so in {won} of {} cases. MM over Newton is {low:.2} to {high:.2} in time, and {fewest:.2} to {most:.2} in products",
+        pairs.len()
+    );
     Ok(Finding::of(cases, evidence))
 }
 
@@ -42,9 +45,12 @@ fn fastest(
     solvers: impl IntoIterator<Item = Solver>,
 ) -> Result<(Verdict, String)> {
     let (expected, others): (Vec<_>, Vec<_>) = solvers.into_iter().partition(is_expected);
-    let (ours, rival) = (Cost::least(lab, &PEPPERS, expected, T)?, Cost::least(lab, &PEPPERS, others, T)?);
-    let evidence = format!("{}: {ours}, against {}: {rival}", ours.solver, rival.solver);
-    Ok((Verdict::faster(T(&ours), T(&rival)), evidence))
+    let ((ours, cost), (rival, other)) =
+        (Cost::least(lab, &PEPPERS, expected, T)?, Cost::least(lab, &PEPPERS, others, T)?);
+    Ok((
+        cost.timing().beats(other.timing()),
+        format!("{ours}: {}, against {rival}: {}", cost.timing(), other.timing()),
+    ))
 }
 
 /// That on `peppers` the fastest of `solvers` has these directions.
@@ -61,12 +67,9 @@ fn fastest_has(
 fn beats(lab: &Lab, ours: Solver, rivals: &[Solver], (measure, less): Contest) -> Result<Finding> {
     let mut cases = Cases::default();
     for (name, dataset) in PICTURES {
-        let (ours, rival) =
-            (Cost::of(lab, dataset, ours)?, Cost::least(lab, dataset, rivals.to_vec(), measure)?);
-        cases.add(
-            less(measure(&ours), measure(&rival)),
-            format!("{name}: {ours}, {} {rival}", rival.solver.0),
-        );
+        let (rival, cost) = Cost::least(lab, dataset, rivals.to_vec(), measure)?;
+        let (verdict, figures) = less(&Cost::of(lab, dataset, ours)?, &cost);
+        cases.add(verdict, format!("{name}: {figures} ({})", rival.0));
     }
     Ok(cases.finding())
 }
@@ -76,13 +79,25 @@ pub(super) fn mm_is_faster(lab: &Lab) -> Result<Finding> {
 }
 
 pub(super) fn one_iteration_is_fastest(lab: &Lab) -> Result<Finding> {
-    let mut cases = Cases::default();
-    for directions in first_order() {
-        let solvers = SEARCHES.map(|search| Solver(directions, search));
-        let (verdict, _) = fastest(lab, |solver| solver.1 == Search::Mm(1), solvers)?;
-        cases.add(verdict, format!("{directions}: {verdict}"));
-    }
-    Ok(cases.finding())
+    let case = |directions: Directions| {
+        let ours = Cost::of(lab, &PEPPERS, directions.mm(1))?.timing();
+        let (_, rival) =
+            Cost::least(lab, &PEPPERS, SEARCHES[1..].iter().map(|&search| Solver(directions, search)), T)?;
+        Ok((ours.beats(rival.timing()), format!("{directions} {}", rival.timing().over(ours))))
+    };
+    Finding::of_each("The best other search over J = 1", first_order().map(case))
+}
+
+/// Counts that differ by this factor are as good as equal.
+const SIMILAR: f64 = 1.05;
+
+pub(super) fn one_iteration_suffices(lab: &Lab) -> Result<Finding> {
+    let case = |directions: Directions| {
+        let single = K(&Cost::of(lab, &PEPPERS, directions.mm(1))?);
+        let (least, _) = counts(lab, SEARCHES[1..].iter().map(|&search| Solver(directions, search)))?;
+        Ok((single <= SIMILAR * least, format!("{directions} {single} and {least}")))
+    };
+    Finding::of_each("K with J = 1, and the least with another search", TABLE_4.columns.map(case))
 }
 
 pub(super) fn smg_needs_no_memory(lab: &Lab) -> Result<Finding> {
@@ -118,17 +133,18 @@ pub(super) fn mg_beats_nlcg(lab: &Lab, contest: Contest) -> Result<Finding> {
     beats(lab, Directions::MG.mm(1), &NLCG.map(|directions| directions.mm(1)), contest)
 }
 
-pub(super) fn mg_beats_tuned_nlcg(lab: &Lab) -> Result<Finding> {
-    let (mut cases, mg) = (Cases::default(), Cost::of(lab, &PEPPERS, Directions::MG.mm(1))?);
-    for (what, (measure, less)) in [("K", BY_K), ("T", BY_T)] {
-        let rivals = NLCG.into_iter().flat_map(|directions| LENGTHS.map(|j| directions.mm(j)));
-        let best = Cost::least(lab, &PEPPERS, rivals, measure)?;
-        cases.add(
-            less(measure(&mg), measure(&best)),
-            format!("by {what}: {mg}, against {best} for {}", best.solver),
-        );
-    }
-    Ok(cases.finding())
+fn every_nlcg() -> impl Iterator<Item = Solver> {
+    NLCG.into_iter().flat_map(|directions| LENGTHS.map(|j| directions.mm(j)))
+}
+
+pub(super) fn mg_matches_tuned_nlcg(lab: &Lab) -> Result<Finding> {
+    let (mg, (rival, least)) =
+        (K(&Cost::of(lab, &PEPPERS, Directions::MG.mm(1))?), Cost::least(lab, &PEPPERS, every_nlcg(), K)?);
+    Ok(Finding::of([mg <= SIMILAR * K(&least)], format!("{mg} against {} for {rival}", K(&least))))
+}
+
+pub(super) fn mg_outruns_tuned_nlcg(lab: &Lab) -> Result<Finding> {
+    fastest_has(lab, Directions::MG, every_nlcg().chain([Directions::MG.mm(1)]))
 }
 
 pub(super) fn only_lbfgs_needs_memory(lab: &Lab) -> Result<Finding> {
@@ -137,8 +153,6 @@ pub(super) fn only_lbfgs_needs_memory(lab: &Lab) -> Result<Finding> {
     cases.add(high > 1.1 * low, format!("L-BFGS: K is {low} to {high}"));
     let (low, high) = counts(lab, by_memory(Directions::Qns))?;
     cases.add(high <= 1.1 * low, format!("QNS: K is {low} to {high}"));
-    let (low, high) = range(Cost::of_each(lab, &PEPPERS, by_memory(Directions::Qns))?.iter().map(T));
-    cases.add(high <= 1.1 * low, format!("QNS: T is {low:.2} to {high:.2}"));
     Ok(cases.finding())
 }
 

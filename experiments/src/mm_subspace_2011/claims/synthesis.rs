@@ -7,7 +7,7 @@ use majorant::Result;
 use super::super::synthesis::{PCD_SESOP, SESOP, trace};
 use super::super::{DEBLURRING, SENSING, Search, Solver, TOMOGRAPHY};
 use super::{Cases, range};
-use crate::harness::{Finding, Lab, Record, Verdict};
+use crate::harness::{Finding, Lab, Record, Timing, Verdict};
 
 type Pairs = [[Solver; 2]; 2];
 
@@ -43,14 +43,20 @@ fn lead(a: &Record, b: &Record, column: &str) -> Result<f64> {
     Ok(pairs.clone().filter(|(a, b)| a < b).count() as f64 / pairs.count() as f64)
 }
 
-/// The ratio of the two runs' times to the lowest objective that both reach.
-fn time_ratio([a, b]: [Rc<Record>; 2]) -> Result<f64> {
-    let target = a.last("objective")?.max(b.last("objective")?);
-    let time = |run: &Record| -> Result<f64> {
-        let reached = run.curve("seconds", "objective")?.into_iter().find(|&(_, value)| value <= target);
-        Ok(reached.map_or(f64::INFINITY, |(seconds, _)| seconds))
-    };
-    Ok(time(&a)? / time(&b)?)
+/// Judges what each pair's runs take to the lowest objective that both reach, on each problem.
+fn race(lab: &Lab, pairs: Pairs, what: &str, judge: fn(Timing, Timing) -> Vec<Verdict>) -> Result<Finding> {
+    let (mut cases, mut evidence) = (Vec::new(), Vec::new());
+    for dataset in [&DEBLURRING, &TOMOGRAPHY, &SENSING] {
+        let mut ratios = Vec::new();
+        for [a, b] in pairs {
+            let (a, b) = (trace(lab, dataset, a)?, trace(lab, dataset, b)?);
+            let [a, b] = Timing::to_a_common_level([&a, &b], "objective")?;
+            cases.extend(judge(a, b));
+            ratios.push(a.over(b));
+        }
+        evidence.push(format!("{} {}", lab.data(dataset)?.text("problem")?, ratios.join(" and ")));
+    }
+    Ok(Finding::of(cases, format!("{what}: {}", evidence.join("; "))))
 }
 
 pub(super) fn monotone(lab: &Lab) -> Result<Finding> {
@@ -78,13 +84,11 @@ pub(super) fn sesop_lowers_gradient(lab: &Lab) -> Result<Finding> {
 }
 
 pub(super) fn subspaces_tie(lab: &Lab) -> Result<Finding> {
-    compare(lab, SUBSPACES, "PCD-SESOP ÷ SESOP (Newton, MM)", time_ratio, |ratio| {
-        ratio.max(1.0 / ratio) <= 1.5
+    race(lab, SUBSPACES, "PCD-SESOP over SESOP (Newton and MM)", |a, b| {
+        vec![a.is_within(1.5, b), b.is_within(1.5, a)]
     })
 }
 
 pub(super) fn mm_is_faster(lab: &Lab) -> Result<Finding> {
-    compare(lab, SEARCHES, "MM ÷ Newton (SESOP, PCD-SESOP)", time_ratio, |ratio| {
-        Verdict::faster(ratio, 1.0) == Verdict::Holds
-    })
+    race(lab, SEARCHES, "MM over Newton (SESOP and PCD-SESOP)", |mm, newton| vec![mm.beats(newton)])
 }
