@@ -26,10 +26,12 @@ pub(crate) fn compare(statement: Statement<'_>, options: &Bound<'_, PyDict>) -> 
 /// The comparisons on named problems, with their standings and their table.
 #[pyfunction]
 pub(crate) fn suite(problems: Vec<(String, Statement<'_>)>, options: &Bound<'_, PyDict>) -> Outcome<Answer> {
-    let (py, options, mut suite) = (options.py(), Options::new(options), Suite::new());
-    let output = options.path("output")?;
+    let (py, mut suite, mut output) = (options.py(), Suite::new(), None);
     Suite::check_names(problems.iter().map(|(name, _)| name.as_str()).chain(Suite::FILES))?;
     for (name, statement) in &problems {
+        // Each race checks the keywords that it was asked for.
+        let options = Options::new(options);
+        output = options.path("output")?;
         suite.add(name, by_precision!(statement.0, race(py, statement, &options))?)?;
     }
     output.iter().try_for_each(|folder| suite.write(folder))?;
