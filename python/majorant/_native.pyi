@@ -15,12 +15,15 @@ __all__ = [
     "compare",
     "evaluate",
     "load",
+    "outline",
     "path",
     "read",
     "restore",
+    "result_of",
     "save",
     "solve",
     "spacing",
+    "suite",
     "validate",
 ]
 
