@@ -106,12 +106,17 @@ fn links_and_filters_are_followed_or_named() {
     for name in ["links.h5", "links.h5:/alias"] {
         assert_eq!(read::<f64>(fixture(name)).unwrap(), ramp(&[3, 4], 100));
     }
-    assert_refused(read::<f64>(fixture("broken.h5")), InvalidInput, &["broken.h5", "absent.h5"]);
-    assert_refused(read::<f64>(fixture("packed.h5")), InvalidInput, &["several", "/wave"]);
     assert_refused(read::<f64>(fixture("two.ome.tif")), InvalidInput, &["several", "/1 [2, 4, 5]"]);
     assert_eq!(contents(fixture("two.ome.tif:/pages")).unwrap().arrays[0].dims, [4, 4, 5]);
-    // The C library needs a plugin for each filter, and fills in for a missing source.
-    if !cfg!(feature = "hdf5-c") {
+    // The C library needs a plugin for each filter, and fills in for a missing source. Its version 1.10
+    // cannot parse two of the files.
+    if cfg!(feature = "hdf5-c") {
+        for name in ["broken.h5", "packed.h5"] {
+            assert!(!read::<f64>(fixture(name)).unwrap_err().to_string().contains("damaged"));
+        }
+    } else {
+        assert_refused(read::<f64>(fixture("packed.h5")), InvalidInput, &["several", "/wave"]);
+        assert_refused(read::<f64>(fixture("broken.h5")), InvalidInput, &["broken.h5", "absent.h5"]);
         for name in ["bitshuffle", "blosc", "lz4", "zstd"] {
             assert_eq!(read::<f64>(fixture(&format!("filters.h5:/{name}"))).unwrap(), ramp(&[32, 32], 5));
         }

@@ -36,8 +36,19 @@ impl Backend for Store {
         let mut seen = vec![self.0.loc_info().map(|info| (info.fileno, info.token)).map_err(refusal)?];
         let (mut names, mut groups) = (Vec::new(), vec![String::new()]);
         while let Some(group) = groups.pop() {
-            let members = self.0.group(&format!("{group}/")).and_then(|group| group.member_names());
-            for name in members.map_err(refusal)?.iter().map(|member| format!("{group}/{member}")) {
+            // A soft link is only another name, even for an object in another file, which has no lasting number.
+            let mut members = Vec::new();
+            let visit = |member: &str, link: hdf5_metno::LinkInfo| {
+                members.extend(
+                    (link.link_type != hdf5_metno::LinkType::Soft).then(|| format!("{group}/{member}")),
+                );
+                Ok(())
+            };
+            self.0
+                .group(&format!("{group}/"))
+                .and_then(|group| group.iter_visit_default(visit))
+                .map_err(refusal)?;
+            for name in members {
                 // A link may lead nowhere.
                 let Ok(info) = self.0.loc_info_by_name(&name) else { continue };
                 match info.loc_type {
@@ -203,5 +214,9 @@ fn sample_type(descriptor: TypeDescriptor) -> Option<SampleType> {
 }
 
 fn refusal(cause: hdf5_metno::Error) -> Error {
+    if cause.to_string().contains("bad version number") {
+        return Error::unsupported("the file seems to be in a newer format than this HDF5 library reads")
+            .caused_by(cause);
+    }
     undecodable(&cause).caused_by(cause)
 }
